@@ -1,0 +1,1 @@
+"""Analysis reports, claims, certificates and cross-checks."""

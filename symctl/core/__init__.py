@@ -1,0 +1,1 @@
+"""Errors, limits, the result base, and derivations with their printed forms."""

@@ -1,0 +1,24 @@
+"""The largest input that symctl accepts. Past these, readers raise `LimitError` at once."""
+
+from symctl.core.errors import LimitError
+
+DEGREE = 2_000
+DIMENSION = 500
+NESTING = 200
+DIGITS = 100_000
+BYTES = 10_000_000
+SYMBOLS = 100
+#: Terms in one expanded numerator or denominator.
+TERMS = 200_000
+#: The degree over ℚ of the field that the radicals of one input generate.
+RADICAL_DEGREE = 32
+RADICAND_DIGITS = 100
+#: Bytes that the products and powers of one input may expand to.
+EXPANDED_BYTES = 200_000_000
+
+
+def require_within(what: str, size: int, limit: int) -> None:
+    """Refuse a size above its limit; `what` names the size, as in "the degree"."""
+    if size > limit:
+        shown = f"{size:,}" if size < 10**15 else "above 10^15"
+        raise LimitError(f"{what} is {shown}, and the limit is {limit:,}")

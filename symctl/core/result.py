@@ -1,0 +1,106 @@
+"""What every result has: exactness, verification, conditions, a derivation and a report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, TypeVar, dataclass_transform
+
+from sympy import Expr
+
+from symctl.core.document import Derivation, Printable, Report, Step
+from symctl.core.errors import InputError
+
+Check = tuple[str, bool]
+_T = TypeVar("_T")
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+def result(cls: type[_T]) -> type[_T]:
+    """Make a `Result` subclass an immutable dataclass that keeps its printed form."""
+    return dataclass(frozen=True, eq=False, repr=False)(cls)
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The outcome of `verify()`: true when every defining property holds.
+
+    Attributes:
+        checks: Each property that was checked, with whether it holds.
+
+    >>> import symctl as sc
+    >>> outcome = sc.smith("[s, 1; 0, s]").verify()
+    >>> bool(outcome), outcome.failures
+    (True, ())
+    """
+
+    checks: tuple[Check, ...]
+
+    @property
+    def failures(self) -> tuple[str, ...]:
+        """The properties that do not hold."""
+        return tuple(name for name, holds in self.checks if not holds)
+
+    def __bool__(self) -> bool:
+        return bool(self.checks) and not self.failures
+
+    def __str__(self) -> str:
+        if self:
+            return "verified: " + "; ".join(name for name, _ in self.checks)
+        return "FAILED: " + "; ".join(self.failures or ["nothing was checked"])
+
+    __repr__ = __str__
+
+
+class Result(Printable):
+    """Base of every result. Fields are read-only, and costly ones are computed on first use.
+
+    >>> import symctl as sc
+    >>> answer = sc.smith("[s, k; 0, s]")
+    >>> answer.exact, answer.conditions, bool(answer.verify())
+    (True, (k,), True)
+    """
+
+    # The attributes that JSON output shows.
+    _fields: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def exact(self) -> bool:
+        """False when floating point decided anything in the result."""
+        return True
+
+    @cached_property
+    def conditions(self) -> tuple[Expr, ...]:
+        """Expressions in the parameters that must be non-zero for the result to hold."""
+        return tuple(self._conditions())
+
+    @cached_property
+    def steps(self) -> Derivation:
+        """The derivation, as a sequence of steps."""
+        return Derivation(self._derive())
+
+    def verify(self) -> Verification:
+        """Re-check the defining properties, without the algorithm that built the result."""
+        checks: list[Check] = []
+        try:
+            for name, holds in self._checks():
+                checks.append((name, bool(holds)))
+        except (InputError, ZeroDivisionError) as error:
+            checks.append((f"the fields fit together ({error})", False))
+        return Verification(tuple(checks))
+
+    def _conditions(self) -> Iterable[Expr]:
+        return ()
+
+    def _derive(self) -> Iterable[Step]:
+        raise NotImplementedError
+
+    def _checks(self) -> Iterable[Check]:
+        raise NotImplementedError
+
+    def _report(self) -> Report:
+        raise NotImplementedError
+
+    def _display_(self) -> Result:
+        return self

@@ -1,0 +1,1 @@
+"""Placement, SPR, Youla, commutative control, precompensators, LQ, H-infinity and QFT."""

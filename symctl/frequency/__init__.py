@@ -1,0 +1,1 @@
+"""Nyquist counts, loci, margins, norms and normality."""

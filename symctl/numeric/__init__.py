@@ -1,0 +1,1 @@
+"""Tolerance-based kernels, multi-precision Riccati equations and the LMI bridge."""

@@ -1,0 +1,1 @@
+"""Polynomial matrices: normal forms, minimal bases, divisors and equations."""

@@ -1,0 +1,1 @@
+"""Routh and Jury tables, parameter sets and regions."""

@@ -1,0 +1,1 @@
+"""Models, fractions, realisations, poles and zeros, interconnection."""
