@@ -1,0 +1,67 @@
+"""What polynomials, rational functions and matrices have in common: a coefficient field."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self
+
+import sympy
+
+from symctl.algebra.fields import QQ, Element, Field, common_field, field_for
+from symctl.core.errors import InputError
+
+
+class OverField:
+    """Immutable data whose coefficients lie in `field`."""
+
+    __slots__ = ()
+    field: Field
+
+    def elements(self) -> Iterable[Element]:
+        """Every coefficient."""
+        raise NotImplementedError
+
+    def map_coefficients(self, field: Field, image: Callable[[Element], Element]) -> Self:
+        """The same shape of data, with each coefficient replaced by its image in `field`."""
+        raise NotImplementedError
+
+    def over(self, field: Field) -> Self:
+        """The same value, with its coefficients in another field that holds them."""
+        return self if field is self.field else self.map_coefficients(field, field.convert)
+
+    @property
+    def has_parameters(self) -> bool:
+        """Whether any coefficient depends on a parameter."""
+        field = self.field
+        return bool(field.parameters) and any(map(field.has_parameters, self.elements()))
+
+    def narrowed(self) -> Self:
+        """The same value, over the field of just the atoms that occur in it."""
+        if self.field is QQ:
+            return self
+        return self.over(field_for(map(self.field.to_sympy, self.elements())))
+
+    def subs(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Self:
+        """Replace parameters by exact SymPy values, all at once."""
+        if not set(values) & set(self.field.parameters):
+            return self
+        kept = [atom for atom in self.field.atoms if atom not in values]
+        field = field_for([*kept, *values.values()])
+        return self.map_coefficients(
+            field, lambda c: field.from_sympy(substitute(self.field.to_sympy(c), values))
+        )
+
+
+def substitute(expression: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    """Substitute into a quotient, refusing values at which it is undefined."""
+    image = expression.xreplace(dict(values))
+    if image.has(sympy.zoo, sympy.nan):
+        where = ", ".join(f"{name} = {value}" for name, value in values.items())
+        raise InputError(f"{expression} is undefined at {where}")
+    return image
+
+
+def unify(*values: Any) -> tuple[Any, ...]:
+    """The polynomials, rational functions or matrices, all over one field."""
+    field = common_field(*(value.field for value in values))
+    return tuple(value.over(field) for value in values)

@@ -1,0 +1,205 @@
+"""What an algorithm may ask of a coefficient field."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from flint import acb, ctx, fmpq, fmpz
+
+from symctl.core.errors import InputError, UndecidedError
+
+if TYPE_CHECKING:
+    from symctl.algebra.polynomial import Polynomial
+    from symctl.algebra.rational_function import RationalFunction
+
+# Elements have + - * / ** == and are false when zero. They mix with `int` and `Rational`.
+Element = Any
+
+
+class Field(ABC):
+    """An exact field of characteristic zero. Equal fields are the same object."""
+
+    zero: Element
+    one: Element
+    #: The SymPy symbols and constants that generate the field over ℚ.
+    atoms: tuple[sympy.Expr, ...] = ()
+    #: The free parameters among the atoms.
+    parameters: tuple[sympy.Symbol, ...] = ()
+    is_real = True
+
+    @property
+    @abstractmethod
+    def domain(self) -> sympy.Domain:
+        """The SymPy domain of the polynomials that callers receive."""
+
+    @abstractmethod
+    def from_rational(self, value: fmpq) -> Element:
+        """The image of a rational number."""
+
+    @abstractmethod
+    def as_rational(self, element: Element) -> fmpq | None:
+        """The element as a rational number, or None if it is not one."""
+
+    @abstractmethod
+    def to_sympy(self, element: Element) -> sympy.Expr:
+        """The element as a SymPy expression."""
+
+    @abstractmethod
+    def ball(self, element: Element) -> acb:
+        """An enclosure, at the working precision, of an element that has no parameter."""
+
+    def has_parameters(self, element: Element) -> bool:
+        """Whether the value depends on a parameter."""
+        return False
+
+    def common_denominator(self, elements: Iterable[Element]) -> Element:
+        """An element that clears the denominators of all these."""
+        return self.one
+
+    def vanishing_factors(self, element: Element) -> list[sympy.Expr]:
+        """Expressions in the parameters, one of which is zero wherever the element is."""
+        return []
+
+    def _from_atom(self, atom: sympy.Expr) -> Element:
+        raise InputError(f"{atom} is not a coefficient that symctl can compute with exactly")
+
+    def _embed(self, element: Element) -> Element:
+        """The image of an irrational element of another field."""
+        return self.from_sympy(element.field.to_sympy(element))
+
+    def contains(self, other: Field) -> bool:
+        """Whether `other` is visibly a subfield."""
+        return set(other.atoms) <= set(self.atoms)
+
+    def convert(self, value: Any) -> Element:
+        """An integer, fraction, SymPy expression or element of another field, as an element."""
+        if isinstance(value, fmpq):
+            return self.from_rational(value)
+        if isinstance(value, int | fmpz):
+            return self.from_rational(fmpq(value))
+        source = getattr(value, "field", None)
+        if source is self:
+            return value
+        if isinstance(source, Field):
+            rational = source.as_rational(value)
+            return self._embed(value) if rational is None else self.from_rational(rational)
+        if isinstance(value, Fraction):
+            return self.from_rational(fmpq(value.numerator, value.denominator))
+        if isinstance(value, sympy.Basic):
+            return self.from_sympy(value)
+        raise TypeError(f"{type(value).__name__} is not an exact coefficient")
+
+    def from_sympy(self, expression: sympy.Expr) -> Element:
+        """The element that an expression in the field's atoms denotes."""
+        return fold_expression(expression, self.from_rational, self._from_atom)
+
+    def sign(self, element: Element) -> int:
+        """-1, 0 or 1. With parameters, only if it is the same for all their real values."""
+        rational = self.as_rational(element)
+        if rational is not None:
+            return int(rational > 0) - int(rational < 0)
+        if not self.is_real:
+            raise InputError(f"a real number is needed here, not {self.to_sympy(element)}")
+        if self.has_parameters(element):
+            return _sign_for_all_parameters(self.to_sympy(element))
+        precision = 64
+        while True:  # The element is not zero, so some enclosure excludes zero.
+            with ctx.workprec(precision):
+                value = self.ball(element).real
+            if value > 0 or value < 0:
+                return 1 if value > 0 else -1
+            precision *= 2
+
+    def to_complex(self, element: Element) -> complex:
+        """The nearest floating-point value of an element that has no parameter."""
+        if self.has_parameters(element):
+            raise InputError(
+                f"a number is needed here, but {self.to_sympy(element)} has parameters; "
+                "give them values with subs()"
+            )
+        precision = 96
+        while element:
+            with ctx.workprec(precision):
+                value = self.ball(element)
+            if value.rel_accuracy_bits() > 64:
+                return complex(value)
+            precision *= 2
+        return 0j
+
+    def polynomial(self, coefficients: Iterable[Any] = ()) -> Polynomial:
+        """The polynomial with these coefficients, constant term first."""
+        from symctl.algebra.polynomial import Polynomial
+
+        return Polynomial(self, [self.convert(c) for c in coefficients])
+
+    @property
+    def variable(self) -> Polynomial:
+        """The polynomial s."""
+        return self.polynomial((0, 1))
+
+    def polynomial_gcd(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        """The monic greatest common divisor."""
+        while second:
+            first, second = second, (first % second).monic()
+        return first.monic()
+
+    def irreducible_factors(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+        """The monic irreducible factors, with their multiplicities."""
+        raise UndecidedError("symctl cannot factor polynomials over this field")
+
+    def as_function_of(self, element: Element, parameter: sympy.Symbol) -> RationalFunction:
+        """The element as a rational function of one parameter, over the remaining atoms."""
+        from symctl.algebra.fields.choice import field_for
+        from symctl.algebra.rational_function import RationalFunction
+
+        rest = field_for(atom for atom in self.atoms if atom != parameter)
+        return RationalFunction.from_sympy(self.to_sympy(element), parameter, rest)
+
+    def __repr__(self) -> str:
+        return f"QQ({', '.join(map(str, self.atoms))})" if self.atoms else "QQ"
+
+
+def fold_expression(
+    expression: sympy.Expr,
+    from_rational: Callable[[fmpq], Any],
+    from_atom: Callable[[sympy.Expr], Any],
+) -> Any:
+    """Evaluate the sums, products and integer powers of a SymPy expression in any field."""
+
+    def fold(node: sympy.Expr) -> Any:
+        if node.is_Rational:
+            return from_rational(fmpq(node.p, node.q))
+        if node.is_Add or node.is_Mul:
+            total, *rest = map(fold, node.args)
+            for value in rest:
+                total = total + value if node.is_Add else total * value
+            return total
+        if node.is_Pow and node.exp.is_Integer:
+            base = fold(node.base)
+            if node.exp < 0 and not base:
+                raise InputError(f"the denominator {node.base} is zero")
+            return base ** int(node.exp)
+        return from_atom(node)
+
+    return fold(expression)
+
+
+def with_real_parameters(expression: sympy.Expr) -> sympy.Expr:
+    """The expression with each symbol that may be complex replaced by a real one."""
+    free = (symbol for symbol in expression.free_symbols if not symbol.is_real)
+    return expression.xreplace({symbol: sympy.Dummy(real=True) for symbol in free})
+
+
+def _sign_for_all_parameters(expression: sympy.Expr) -> int:
+    real = with_real_parameters(expression)
+    if real.is_positive or real.is_negative:
+        return 1 if real.is_positive else -1
+    names = ", ".join(sorted(map(str, expression.free_symbols)))
+    raise UndecidedError(
+        f"the answer depends on the sign of {expression}; give {names} a value with subs(), "
+        "or use stability_set or stability_region"
+    )

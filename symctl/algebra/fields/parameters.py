@@ -1,0 +1,224 @@
+"""ℚ(a, b, …): rational functions of real parameters, and of one transcendental number.
+
+SymPy's fraction field is the public domain. The arithmetic runs on FLINT's multivariate
+polynomials, because the cancellation after each operation is where SymPy's spends its time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from flint import acb, arb, fmpq, fmpz_mpoly, fmpz_mpoly_ctx
+
+from symctl.algebra.fields.base import Field
+from symctl.algebra.fields.rationals import QQ
+from symctl.algebra.fields.scalar import Scalar
+
+if TYPE_CHECKING:
+    from symctl.algebra.polynomial import Polynomial
+    from symctl.algebra.rational_function import RationalFunction
+
+
+class ParameterFraction(Scalar):
+    """A quotient of coprime integer polynomials; the denominator leads with a positive term."""
+
+    __slots__ = ("denominator", "field", "numerator")
+
+    def __init__(self, field: ParameterField, numerator: fmpz_mpoly, denominator: fmpz_mpoly):
+        self.field = field
+        self.numerator = numerator
+        self.denominator = denominator
+
+    def __bool__(self) -> bool:
+        return not self.numerator.is_zero()
+
+    def __neg__(self) -> ParameterFraction:
+        return ParameterFraction(self.field, -self.numerator, self.denominator)
+
+    def _add(self, other: ParameterFraction) -> ParameterFraction:
+        left, right = self.denominator, other.denominator
+        if left.is_one() and right.is_one():
+            return ParameterFraction(self.field, self.numerator + other.numerator, left)
+        shared = left.gcd(right)
+        left, right = left / shared, right / shared
+        total = self.numerator * right + other.numerator * left
+        if total.is_zero():
+            return self.field.zero
+        cancelled = total.gcd(shared)
+        return ParameterFraction(self.field, total / cancelled, left * right * (shared / cancelled))
+
+    def _multiply(self, other: ParameterFraction) -> ParameterFraction:
+        if self.denominator.is_one() and other.denominator.is_one():
+            return ParameterFraction(self.field, self.numerator * other.numerator, self.denominator)
+        first = self.numerator.gcd(other.denominator)
+        second = other.numerator.gcd(self.denominator)
+        return ParameterFraction(
+            self.field,
+            (self.numerator / first) * (other.numerator / second),
+            (self.denominator / second) * (other.denominator / first),
+        )
+
+    def _inverse(self) -> ParameterFraction:
+        if not self:
+            raise ZeroDivisionError("division by zero")
+        sign = 1 if self.numerator.leading_coefficient() > 0 else -1
+        return ParameterFraction(self.field, self.denominator * sign, self.numerator * sign)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.field.from_sympy, (self.field.to_sympy(self),)
+
+
+class ParameterField(Field):
+    """ℚ(atoms), where the atoms are symbols and at most one of π and exp(1/n)."""
+
+    def __init__(self, atoms: tuple[sympy.Expr, ...]) -> None:
+        self.atoms = atoms
+        self.parameters = tuple(atom for atom in atoms if atom.is_Symbol)
+        self.context = fmpz_mpoly_ctx.get(("x", len(atoms)), "lex")
+        # Polynomials in s are flattened into this ring, with s first, for gcds and factors.
+        self._flat_context = fmpz_mpoly_ctx.get(("x", len(atoms) + 1), "lex")
+        self._unit = self.context.constant(1)
+        self.zero = self.from_rational(fmpq(0))
+        self.one = self.from_rational(fmpq(1))
+
+    @cached_property
+    def domain(self) -> sympy.Domain:
+        if all(atom.is_Symbol or atom is sympy.pi for atom in self.atoms):
+            return sympy.QQ.frac_field(*self.atoms)
+        return sympy.EX
+
+    def from_rational(self, value: fmpq) -> ParameterFraction:
+        constant = self.context.constant
+        return ParameterFraction(self, constant(value.p), constant(value.q))
+
+    def from_integer_polynomial(self, polynomial: fmpz_mpoly) -> ParameterFraction:
+        """The element that an integer polynomial in the atoms denotes."""
+        return ParameterFraction(self, polynomial, self._unit)
+
+    def as_rational(self, element: ParameterFraction) -> fmpq | None:
+        top, bottom = element.numerator, element.denominator
+        if top.is_constant() and bottom.is_constant():
+            return fmpq(top.leading_coefficient(), bottom.leading_coefficient())
+        return None
+
+    def _from_atom(self, atom: sympy.Expr) -> ParameterFraction:
+        if atom in self.atoms:
+            return self.from_integer_polynomial(self.context.gen(self.atoms.index(atom)))
+        base, exponent = atom.as_base_exp()
+        own_base, own_exponent = self.atoms[-1].as_base_exp()
+        if base is own_base is sympy.E and (exponent / own_exponent).is_Integer:
+            return self._from_atom(self.atoms[-1]) ** int(exponent / own_exponent)
+        return super()._from_atom(atom)
+
+    def _embed(self, element: Any) -> ParameterFraction:
+        source = element.field
+        if not (isinstance(source, ParameterField) and self.contains(source)):
+            return super()._embed(element)
+        images = [self.context.gen(self.atoms.index(atom)) for atom in source.atoms]
+        # Both fields sort their atoms alike, so the denominator keeps its leading term.
+        return ParameterFraction(
+            self,
+            element.numerator.compose(*images, ctx=self.context),
+            element.denominator.compose(*images, ctx=self.context),
+        )
+
+    def _expression(self, polynomial: fmpz_mpoly) -> sympy.Expr:
+        return sympy.Add(
+            *(
+                sympy.Mul(int(c), *(x ** int(k) for x, k in zip(self.atoms, m, strict=True) if k))
+                for m, c in polynomial.terms()
+            )
+        )
+
+    def to_sympy(self, element: ParameterFraction) -> sympy.Expr:
+        return self._expression(element.numerator) / self._expression(element.denominator)
+
+    def _varies(self, polynomial: fmpz_mpoly) -> bool:
+        return any(degree > 0 for degree in polynomial.degrees()[: len(self.parameters)])
+
+    def has_parameters(self, element: ParameterFraction) -> bool:
+        return self._varies(element.numerator) or self._varies(element.denominator)
+
+    def ball(self, element: ParameterFraction) -> acb:
+        constant = self.atoms[-1]
+        if constant.is_Symbol:
+            return acb(self.as_rational(element))
+        exponent = QQ.from_sympy(constant.as_base_exp()[1])
+        value = arb.pi() if constant is sympy.pi else arb(exponent).exp()
+        top, bottom = (
+            sum((c * value ** int(m[-1]) for m, c in part.terms()), arb(0))
+            for part in (element.numerator, element.denominator)
+        )
+        return acb(top / bottom)
+
+    def common_denominator(self, elements: Iterable[ParameterFraction]) -> ParameterFraction:
+        total = self._unit
+        for element in elements:
+            if not element.denominator.is_one():
+                total = total * (element.denominator / total.gcd(element.denominator))
+        return self.from_integer_polynomial(total)
+
+    def vanishing_factors(self, element: ParameterFraction) -> list[sympy.Expr]:
+        return [self._expression(f) for f, _ in element.numerator.factor()[1] if self._varies(f)]
+
+    def as_function_of(
+        self, element: ParameterFraction, parameter: sympy.Symbol
+    ) -> RationalFunction:
+        from symctl.algebra.rational_function import RationalFunction
+
+        if parameter not in self.atoms:
+            return RationalFunction(self.polynomial([element]))
+        position = self.atoms.index(parameter)
+        others = self.atoms[:position] + self.atoms[position + 1 :]
+        rest = parameter_field(others) if others else QQ
+        return RationalFunction(
+            *(_collect(part, position, rest) for part in (element.numerator, element.denominator))
+        )
+
+    def flatten(self, coefficients: Sequence[ParameterFraction]) -> fmpz_mpoly:
+        """A multiple of the polynomial, as an integer polynomial in s and the atoms."""
+        scale = self.common_denominator(coefficients).numerator
+        return self._flat_context.from_dict(
+            {
+                (k, *monomial): value
+                for k, c in enumerate(coefficients)
+                for monomial, value in (c.numerator * (scale / c.denominator)).terms()
+            }
+        )
+
+    def unflatten(self, flat: fmpz_mpoly) -> Polynomial:
+        """The polynomial in s that a flattened one denotes."""
+        return _collect(flat, 0, self)
+
+    def polynomial_gcd(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        flat = self.flatten(first.coefficients).gcd(self.flatten(second.coefficients))
+        return self.unflatten(flat).monic()
+
+    def irreducible_factors(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+        factors = self.flatten(polynomial.coefficients).factor()[1]
+        return [(self.unflatten(f).monic(), int(k)) for f, k in factors if f.degrees()[0] > 0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return parameter_field, (self.atoms,)
+
+
+def _collect(polynomial: fmpz_mpoly, position: int, field: Field) -> Polynomial:
+    """Collect the powers of one variable; the other variables are the atoms of `field`."""
+    groups: list[dict[tuple[int, ...], Any]] = [
+        {} for _ in range(int(polynomial.degrees()[position]) + 1)
+    ]
+    for monomial, value in polynomial.terms():
+        groups[monomial[position]][monomial[:position] + monomial[position + 1 :]] = value
+    if isinstance(field, ParameterField):
+        from_dict = field.context.from_dict
+        return field.polynomial(field.from_integer_polynomial(from_dict(g)) for g in groups)
+    return field.polynomial(group.get((), 0) for group in groups)
+
+
+@cache
+def parameter_field(atoms: tuple[sympy.Expr, ...]) -> ParameterField:
+    """The one field with these atoms: the symbols in sorted order, then the constant."""
+    return ParameterField(atoms)
