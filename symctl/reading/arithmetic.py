@@ -1,0 +1,153 @@
+"""Arithmetic on input, which refuses a result past the limits before computing it."""
+
+from __future__ import annotations
+
+import re
+from math import log10, prod
+
+import sympy
+
+from symctl.algebra import QQ, Element, Rational, common_field, field_for, field_of
+from symctl.algebra.sizes import Size, integer_from_digits, sizes_of
+from symctl.core import limits
+from symctl.core.errors import InputError
+
+_DECIMAL = re.compile(r"([+-]?)(\d*)\.?(\d*)(?:[eEdD]([+-]?)0*(\d+))?", re.ASCII)
+
+
+def decimal_parts(written: str) -> tuple[Rational, int]:
+    """The digits as an integer, and the power of ten of the last one."""
+    match = _DECIMAL.fullmatch(written)
+    if not match or not (match[2] or match[3]):
+        raise InputError(f"{written} is not a finite number")
+    sign, whole, fraction, exponent_sign, exponent = match.groups("")
+    shift = int(exponent_sign + (exponent[:20] or "0"))
+    size = len(whole) + len(fraction) + abs(shift)
+    limits.require_within("the number of digits", size, limits.DIGITS)
+    return integer_from_digits(sign.strip("+") + whole + fraction), shift - len(fraction)
+
+
+def from_decimal(written: str) -> Rational:
+    """The number that a decimal denotes: 0.1 is 1/10."""
+    digits, exponent = decimal_parts(written)
+    return digits * Rational(10) ** exponent if exponent else digits
+
+
+class Arithmetic:
+    """The operations for one input, with a running total of what it has expanded to."""
+
+    def __init__(self) -> None:
+        self._bytes = 0
+        self._radicals: set[sympy.Expr] = set()
+
+    def _allow(self, size: Size) -> None:
+        degree = max(size.degrees, default=0)
+        limits.require_within("the degree", degree, limits.DEGREE)
+        digits = size.bits * 10**6 // round(10**6 / log10(2))
+        limits.require_within("the number of digits", digits, limits.DIGITS)
+        limits.require_within("the number of terms", size.terms, limits.TERMS)
+        self.spend(size.terms * size.bits // 8 + 8 * degree)
+
+    def spend(self, count: int) -> None:
+        """Count bytes towards the limit on the expanded input."""
+        self._bytes += count
+        limits.require_within("the expanded size in bytes", self._bytes, limits.EXPANDED_BYTES)
+
+    def _operands(self, left: Element, right: Element) -> tuple[Element, Element]:
+        field = common_field(field_of(left), field_of(right))
+        return field.convert(left), field.convert(right)
+
+    def number(self, written: str) -> Rational:
+        if len(written) < 19 and written.isdigit():
+            return Rational(int(written))
+        value = from_decimal(written)
+        self.spend(value.height_bits() // 8)
+        return value
+
+    def add(self, left: Element, right: Element) -> Element:
+        left, right = self._operands(left, right)
+        field = field_of(left)
+        if field.common_denominator([left]) != field.common_denominator([right]):
+            (top, bottom), (other_top, other_bottom) = sizes_of(left), sizes_of(right)
+            for size in (top.times(other_bottom), bottom.times(other_top)):
+                self._allow(size)
+            self._allow(bottom.times(other_bottom))
+        return left + right
+
+    def total(self, terms: list[Element]) -> Element:
+        """Summed in pairs, so that a long sum never adds a short term to a long total."""
+        while len(terms) > 1:
+            paired = [self.add(a, b) for a, b in zip(terms[::2], terms[1::2], strict=False)]
+            terms = paired + terms[2 * len(paired) :]
+        return terms[0] if terms else QQ.zero
+
+    def multiply(self, left: Element, right: Element) -> Element:
+        left, right = self._operands(left, right)
+        for first, second in zip(sizes_of(left), sizes_of(right), strict=True):
+            self._allow(first.times(second))
+        return left * right
+
+    def invert(self, value: Element) -> Element:
+        if not value:
+            raise InputError("the denominator is zero")
+        modulus = getattr(field_of(value), "modulus", None)
+        if modulus is not None and value.polynomial.degree > 0:
+            self._allow(sizes_of(value)[0].power(modulus.degree))
+        return QQ.one / value
+
+    def power(self, base: Element, exponent: Rational) -> Element:
+        if exponent.q != 1:
+            return self.power(self._radical(base, int(exponent.q)), Rational(exponent.p))
+        count = int(exponent.p)
+        if count < 0:
+            base, count = self.invert(base), -count
+        if not base or base == 1 or base == -1:
+            return base ** (count and 2 - count % 2)
+        for size in sizes_of(base):
+            limits.require_within("the degree", max(size.degrees, default=0) * count, limits.DEGREE)
+            self._allow(size.power(count))
+        return base**count
+
+    def _radical(self, base: Element, index: int) -> Element:
+        field = field_of(base)
+        if field.has_parameters(base):
+            raise InputError("a root of an expression with symbols is not a rational function")
+        limits.require_within("the degree of the radicals", index, limits.RADICAL_DEGREE)
+        digits = max(size.bits for size in sizes_of(base)) * 3 // 10
+        limits.require_within("the number of digits under a root", digits, limits.RADICAND_DIGITS)
+        radicand = field.to_sympy(base)
+        if index % 2 and radicand.is_negative:  # The real root, not SymPy's principal one.
+            return -self._radical(-base, index)
+        return self.constant(sympy.root(radicand, index))
+
+    def exponential(self, argument: Element) -> Element:
+        field = field_of(argument)
+        if field.has_parameters(argument):
+            raise InputError(
+                "an exponential such as the delay exp(-2s) is not a rational function; replace it "
+                "by a Padé approximation, such as symctl.pade(2, order=3)"
+            )
+        return self.constant(sympy.exp(field.to_sympy(argument)))
+
+    def constant(self, expression: sympy.Expr) -> Element:
+        """An exact SymPy constant, such as √2 or π, as an element of its own field."""
+        self.admit_constants([expression])
+        return field_for([expression]).from_sympy(expression)
+
+    def admit_constants(self, expressions: list[sympy.Expr]) -> None:
+        """Refuse radicals and powers of e that would make the field too large."""
+        for expression in expressions:
+            found = expression.atoms(sympy.Pow, sympy.exp, type(sympy.I), type(sympy.E))
+            self._radicals.update(x for x in found if not (x.is_Pow and x.exp.is_Integer))
+        roots: list[sympy.Rational] = []
+        exponents: list[sympy.Rational] = []
+        for constant in self._radicals:
+            base, exponent = constant.as_base_exp()
+            if exponent.is_Rational:
+                (exponents if base is sympy.E else roots).append(exponent)
+        degree = prod(exponent.q for exponent in roots)
+        limits.require_within("the degree of the radicals", degree, limits.RADICAL_DEGREE)
+        if exponents:
+            unit = sympy.ilcm(1, 1, *(exponent.q for exponent in exponents))
+            largest = max(abs(exponent) for exponent in exponents)
+            limits.require_within("the power of e", int(largest * unit), limits.DEGREE)

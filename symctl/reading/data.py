@@ -1,0 +1,57 @@
+"""What the readers hand on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import sympy
+
+from symctl.algebra import Matrix, RationalMatrix
+
+Shape = Literal["matrix", "polynomial", "scalar", "list"]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the caller expects, which settles what text alone cannot.
+
+    `variable` is the name that may not hide inside another name, or None for constants.
+    `declared` maps names to the symbols that they stand for.
+    """
+
+    shape: Shape = "matrix"
+    variable: str | None = "s"
+    declared: dict[str, sympy.Symbol] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A matrix in which the variable is still a symbol like the others.
+
+    `written` says how it was laid out, and `variable` is set when the input itself names one.
+    """
+
+    matrix: Matrix
+    written: Literal["scalar", "flat", "matrix"]
+    variable: sympy.Symbol | None = None
+
+
+@dataclass(frozen=True)
+class FunctionData:
+    """A polynomial or rational matrix. `dt` is None when the input does not say."""
+
+    matrix: RationalMatrix
+    var: sympy.Symbol
+    dt: Any = None
+
+
+@dataclass(frozen=True)
+class StateData:
+    """The four matrices of a state-space model, over one field and of matching sizes."""
+
+    A: Matrix
+    B: Matrix
+    C: Matrix
+    D: Matrix
+    dt: Any = None

@@ -1,0 +1,121 @@
+"""Bytes on disk to text, TOML tables and arrays, as people and other programs save them."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import re
+import tomllib
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any
+
+from symctl.core import limits
+from symctl.core.errors import InputError, LimitError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file that is within the size limit."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(limits.BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if len(content) > limits.BYTES:
+        raise LimitError(f"{path} is larger than the limit of {limits.BYTES:,} bytes")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, with line feeds for its line ends."""
+    encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
+    if not encodings and 0 in content[:200]:  # UTF-16 without a mark has a zero in each letter.
+        odd_zeros = content[1:200:2].count(0) >= content[:200:2].count(0)
+        encodings = ["utf-16-le" if odd_zeros else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def read_toml(text: str) -> dict[str, Any]:
+    """The table, with each float as the `Decimal` that was written."""
+    # The reader's time is quadratic in the number of parts of a dotted key.
+    if re.search(rf"(?m)^[\[ \t]*(?:[^.=\[\n#,]*\.){{{limits.NESTING}}}", text):
+        raise LimitError(f"a key is nested deeper than {limits.NESTING} levels")
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"not valid TOML: {error}{_toml_advice(text, str(error))}") from None
+    except RecursionError:
+        raise LimitError(f"the file is nested deeper than {limits.NESTING} levels") from None
+    except (ValueError, InvalidOperation):
+        raise LimitError("a number is too long for TOML; put it in quotes") from None
+
+
+def _toml_advice(text: str, message: str) -> str:
+    place = re.search(r"line (\d+)", message)
+    lines = text.split("\n")
+    line = lines[int(place[1]) - 1 if place else -1].strip()
+    advice = ""
+    if "\\" in line:
+        advice = "\nPut LaTeX in single quotes, where a backslash is an ordinary character."
+    elif "Invalid value" in message or "Unclosed array" in message or "Expected newline" in message:
+        advice = '\nPut expressions, fractions and MATLAB matrices in straight quotes: "1/(s+1)".'
+    return f"\n  {line[:100]}{advice}" if line.isprintable() else advice
+
+
+def read_arrays(content: bytes, suffix: str) -> dict[str, Any]:
+    """The arrays named A, B, C, D and dt or Ts in a `.mat` or `.npz` file. Nothing is unpickled."""
+    wanted = {"a": "A", "b": "B", "c": "C", "d": "D", "dt": "dt", "ts": "dt"}
+    reader = _read_npz if suffix == ".npz" else _read_mat
+    try:
+        arrays = reader(content, set(wanted))
+    except LimitError:
+        raise
+    except NotImplementedError:
+        raise InputError("MATLAB's v7.3 format is not read; save the file with -v7") from None
+    except Exception as error:  # Damaged archives fail in many ways, each library in its own.
+        raise InputError(f"not a readable {suffix} file of plain arrays: {error}") from None
+    # Where both a and A are present, the capital wins.
+    found = {wanted[name.lower()]: arrays[name] for name in sorted(arrays, reverse=True)}
+    if "A" not in found:
+        raise InputError("the file holds no matrix A; save A, B, C and D as plain arrays")
+    if "dt" in found and found["dt"].size == 1 and found["dt"].dtype.kind in "biuf":
+        period = found["dt"].item()
+        found["dt"] = True if period == -1 else period  # MATLAB's mark for "unspecified".
+    return found
+
+
+def _read_npz(content: bytes, wanted: set[str]) -> dict[str, Any]:
+    import numpy as np
+
+    with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+        for member in archive.zip.infolist():
+            if member.filename.lower().removesuffix(".npy") in wanted:
+                limits.require_within("the size of an array", member.file_size, limits.BYTES)
+        return {name: archive[name] for name in archive.files if name.lower() in wanted}
+
+
+def _read_mat(content: bytes, wanted: set[str]) -> dict[str, Any]:
+    from scipy.io import loadmat, whosmat
+
+    names = []
+    for name, shape, kind in whosmat(io.BytesIO(content)):
+        if name.lower() in wanted and kind not in ("cell", "struct", "object", "opaque"):
+            limits.require_within(f"the size of {name}", max(shape), limits.DIMENSION)
+            limits.require_within(f"the number of dimensions of {name}", len(shape), 2)
+            names.append(name)
+    arrays = loadmat(io.BytesIO(content), variable_names=names) if names else {}
+    return {name: arrays[name] for name in names}

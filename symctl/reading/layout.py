@@ -1,0 +1,218 @@
+"""Deciding what commas, spaces and line breaks mean, which depends on the enclosing bracket."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from symctl.reading.data import Context
+from symctl.reading.source import Token, ambiguous
+from symctl.reading.tokens import OPENERS
+
+_ENDS_VALUE = {"NUMBER", "SYMBOL", "CONSTANT", "GROUP", "TRANSPOSE"}
+_STARTS_VALUE = {"NUMBER", "SYMBOL", "CONSTANT", "GROUP", "FUNCTION", "FRAC", "ROOT"}
+_BREAKS = ("NEWLINE", "ROW")
+
+
+@dataclass(slots=True)
+class Group(Token):
+    """A bracket, with its finished tokens as one item of the enclosing level."""
+
+    tokens: list[Token] = field(default_factory=list)
+
+
+def arrange(text: str, tokens: list[Token], context: Context) -> list[Token]:
+    """Tokens for the grammar, in which every separator is an explicit COMMA or SEMI."""
+    levels: list[list[Token]] = [[]]
+    for token in _bare_list(text, _without_trailing(tokens), context):
+        if token.kind in OPENERS:
+            levels.append([token])
+        elif token.kind in OPENERS.values():
+            opener, *items = levels.pop()
+            before = levels[-1][-1] if levels[-1] else opener
+            if opener.kind == "LSQB" or before.text == "diag":
+                items = _matrix(text, opener, items, context)
+            else:
+                items = _expression(text, items)
+            inner = [opener, *_flatten(items), token]
+            levels[-1].append(
+                Group("GROUP", opener.text, opener.start, token.end, opener.spaced, inner)
+            )
+        else:
+            levels[-1].append(token)
+    return list(_flatten(_expression(text, levels[0])))
+
+
+def _flatten(items: list[Token]) -> Iterator[Token]:
+    for item in items:
+        if isinstance(item, Group):
+            yield from item.tokens
+        else:
+            yield item
+
+
+def _without_trailing(tokens: list[Token]) -> list[Token]:
+    """Drop the `= 0`, semicolons and line breaks at the ends."""
+    start, end = 0, len(tokens)
+    while end and tokens[end - 1].kind in ("SEMI", "COMMA", "AMPERSAND", *_BREAKS):
+        end -= 1
+    if (
+        end > 2
+        and tokens[end - 2].kind == "EQUALS"
+        and re.fullmatch(r"[0.]+", tokens[end - 1].text)
+    ):
+        end -= 2
+    while start < end and tokens[start].kind in ("AMPERSAND", *_BREAKS):
+        start += 1
+    return tokens[start:end]
+
+
+def top_level(tokens: list[Token]) -> Iterator[int]:
+    """The positions that are inside no bracket, counting the outermost brackets themselves."""
+    depth = 0
+    for k, token in enumerate(tokens):
+        depth -= token.kind in OPENERS.values()
+        if depth == 0:
+            yield k
+        depth += token.kind in OPENERS
+
+
+def _bare_list(text: str, tokens: list[Token], context: Context) -> list[Token]:
+    """Put square brackets round a list that has none, or has round or curly ones."""
+    if not tokens or context.shape == "scalar":
+        return tokens
+    outer = list(top_level(tokens))
+    if len(outer) == 2 and tokens[0].kind in ("LPAR", "LBRACE") and context.shape != "matrix":
+        inner = _bare_list(text, tokens[1:-1], context)
+        return inner if len(inner) == len(tokens) else tokens
+    commas = [k for k in outer if tokens[k].kind in ("COMMA", "SEMI")]
+    symbols = {token.text for token in tokens if token.kind == "SYMBOL"}
+    if commas and all(_is_tight_comma(tokens, k) for k in commas) and context.shape != "list":
+        if context.variable in symbols:
+            return tokens
+        if symbols:
+            raise _comma_error(text, tokens, commas[0])
+    numbers = all(t.kind in ("NUMBER", "PLUS", "MINUS", "NEWLINE") for t in tokens) and any(
+        tokens[k].kind == tokens[k - 1].kind == "NUMBER" for k in outer[1:]
+    )
+    if not (commas or numbers):
+        return tokens
+    start, end = tokens[0].start, tokens[-1].end
+    return [Token("LSQB", "[", start, start), *tokens, Token("RSQB", "]", end, end)]
+
+
+def _is_tight_comma(items: list[Token], k: int) -> bool:
+    """Whether item k is a comma with digits right against both sides."""
+    return (
+        0 < k < len(items) - 1
+        and items[k].kind == "COMMA"
+        and not (items[k].spaced or items[k + 1].spaced)
+        and items[k - 1].kind == items[k + 1].kind == "NUMBER"
+        and items[k - 1].text.isdigit()
+        and "." not in items[k + 1].text
+    )
+
+
+def _comma_error(text: str, items: list[Token], k: int) -> Exception:
+    left, right = items[k - 1].text, items[k + 1].text
+    return ambiguous(
+        text,
+        items[k].start,
+        f"{left},{right}",
+        f"{left}.{right} for one number",
+        f"{left}, {right} with a space for two",
+    )
+
+
+def _expression(text: str, items: list[Token]) -> list[Token]:
+    """Where there are no entries to separate: breaks are spaces, and commas are decimal."""
+    items = [item for item in items if item.kind not in ("AMPERSAND", *_BREAKS)]
+    joined: list[Token] = []
+    skip = False
+    for k, item in enumerate(items):
+        if skip:
+            skip = False
+        elif _is_tight_comma(items, k) and joined[-1] is items[k - 1]:
+            left, right = joined.pop(), items[k + 1]
+            if re.fullmatch(r"[1-9]\d{0,2},\d{3}", f"{left.text},{right.text}"):
+                readings = f"{left.text}.{right.text}", left.text + right.text
+                raise ambiguous(text, item.start, f"{left.text},{right.text}", *readings)
+            number = f"{left.text}.{right.text}"
+            joined.append(Token("NUMBER", number, left.start, right.end, left.spaced))
+            skip = True
+        else:
+            joined.append(item)
+    return joined
+
+
+def _separator(kind: str, at: Token) -> Token:
+    return Token(kind, ";" if kind == "SEMI" else ",", at.start, at.start)
+
+
+def _matrix(text: str, opener: Token, items: list[Token], context: Context) -> list[Token]:
+    latex = opener.text.startswith("\\begin")
+    nested = bool(items) and all(
+        item.text == "[" or item.kind in ("COMMA", "NEWLINE") for item in items
+    )
+    rows: list[list[Token]] = [[]]
+    for k, item in enumerate(items):
+        if item.kind == "NEWLINE":
+            last = rows[-1][-1].kind if rows[-1] else "NEWLINE"
+            after_comma = last == "COMMA" and context.shape == "matrix"
+            if latex or nested or not (last in _ENDS_VALUE or after_comma):
+                if k + 1 < len(items):
+                    items[k + 1].spaced = True
+                continue
+        if item.kind in ("SEMI", *_BREAKS):
+            rows.append([])
+        else:
+            rows[-1].append(item)
+    arranged: list[Token] = []
+    for row in filter(None, rows):
+        if arranged:
+            arranged.append(_separator("SEMI", row[0]))
+        if latex or any(item.kind == "AMPERSAND" for item in row):
+            cells = [_separator("CELL", x) if x.kind == "AMPERSAND" else x for x in row]
+            cells = _expression(text, cells)
+            arranged += [_separator("COMMA", x) if x.kind == "CELL" else x for x in cells]
+        else:
+            arranged += _row(text, row[:-1] if len(row) > 1 and row[-1].kind == "COMMA" else row)
+    return arranged
+
+
+def _gaps(row: list[Token]) -> list[int]:
+    """Where MATLAB would start a new entry: at a space between values, or before a unary sign."""
+    return [
+        k
+        for k, item in enumerate(row)
+        if k
+        and item.spaced
+        and row[k - 1].kind in _ENDS_VALUE
+        and (
+            item.kind in _STARTS_VALUE
+            or (item.kind in ("PLUS", "MINUS") and k + 1 < len(row) and not row[k + 1].spaced)
+        )
+    ]
+
+
+def _row(text: str, row: list[Token]) -> list[Token]:
+    gaps = _gaps(row)
+    if not any(item.kind == "COMMA" for item in row):
+        starts = set(gaps)
+        return [
+            token
+            for k, item in enumerate(row)
+            for token in ([_separator("COMMA", item), item] if k in starts else [item])
+        ]
+    # Commas separate this row, so a space is a product, unless it looks like a separator too.
+    for k in gaps:
+        if row[k].kind in ("NUMBER", "PLUS", "MINUS"):
+            tight = [i for i in range(len(row)) if _is_tight_comma(row, i)]
+            if tight:
+                raise _comma_error(text, row, tight[0])
+            if row[k].kind != "NUMBER":
+                sign, first = row[k].text, "a comma before it for a new entry"
+                second = "a space after it for a sum"
+                raise ambiguous(text, row[k].start, f"this {sign} in a row", first, second)
+    return row

@@ -1,0 +1,127 @@
+"""What each name means: a symbol, a constant, a function, or a product that must be spelt out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from symctl.reading.data import Context
+from symctl.reading.source import Token, ambiguous, pointed
+from symctl.reading.tokens import GREEK
+
+_FUNCTIONS = {"sqrt", "exp", "diag", "Matrix", "array"}
+_OTHER_FUNCTIONS = re.compile(r"(?:a|arc)?(?:sin|cos|tan|cot)h?|log\d*|ln|[aA]bs|sign|eye|zeros")
+_NOT_FINITE = {"nan", "inf", "infinity", "oo", "zoo"}
+_WHOLE_WORDS = {*GREEK.values(), "eps"}
+
+
+def resolve_names(text: str, tokens: list[Token], context: Context) -> list[Token]:
+    """Turn every NAME into a SYMBOL, a CONSTANT or a FUNCTION."""
+    names = {token.text for token in tokens if token.kind in ("NAME", "SYMBOL")}
+    resolved: list[Token] = []
+    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+        if token.kind == "NUMBER":
+            resolved += _number(text, token, context)
+        elif token.kind in ("NAME", "SYMBOL"):
+            called = following is not None and following.kind in ("LPAR", "LBRACE")
+            after_number = bool(resolved) and resolved[-1].kind == "NUMBER" and not token.spaced
+            resolved += _name(text, token, context, names, called, after_number)
+        else:
+            resolved.append(token)
+    return resolved
+
+
+def _part(token: Token, kind: str, text: str, first: bool = False) -> Token:
+    return Token(kind, text, token.start, token.end, first and token.spaced)
+
+
+def _number(text: str, token: Token, context: Context) -> list[Token]:
+    """In 2d+1 the letter may be a parameter, or may start an exponent."""
+    match = re.fullmatch(r"([\d.]+)([eEdD])([+-])(\d+)", token.text)
+    if not match:
+        return [token]
+    digits, letter, sign, exponent = match.groups()
+    if letter in context.declared or (letter == "d" and "." not in digits):
+        readings = f"{digits}*{letter} {sign} {exponent}", f"{digits}e{sign}{exponent}"
+        if letter != "e":
+            raise ambiguous(text, token.start, token.text, *readings)
+        raise ambiguous(text, token.start, token.text, readings[0], f"{digits}*10^{sign}{exponent}")
+    return [token]
+
+
+def _name(
+    text: str, token: Token, context: Context, names: set[str], called: bool, after_number: bool
+) -> Iterator[Token]:
+    name, in_list = token.text, context.shape == "list"
+    if name in context.declared or name == context.variable:
+        yield _part(token, "SYMBOL", name, True)
+    elif called and name in _FUNCTIONS:
+        yield _part(token, "FUNCTION", name, True)
+    elif name in _FUNCTIONS or (called and _OTHER_FUNCTIONS.fullmatch(name)):
+        advice = "needs its argument in brackets" if name in _FUNCTIONS else "is not rational"
+        raise pointed(text, token.start, f"the function {name} {advice}")
+    elif name.lower() in _NOT_FINITE:
+        raise pointed(text, token.start, f"{name} is not a finite number")
+    elif name in ("pi", "j") or (name == "i" and in_list):
+        yield _part(token, "CONSTANT", name, True)
+    elif name == "i" and after_number:
+        raise ambiguous(text, token.start, "i after a number", "j for √-1", "*i for a parameter")
+    elif in_list and re.fullmatch(r"[ij]\d+", name):
+        yield _part(token, "CONSTANT", "j", True)
+        yield _part(token, "TIMES", "*")
+        yield _part(token, "NUMBER", name[1:])
+    elif token.kind == "NAME" and (pieces := _declared_pieces(name, context)):
+        for k, piece in enumerate(pieces):
+            yield _part(token, "SYMBOL", piece, k == 0)
+    elif token.kind == "NAME" and (product := _hidden_product(name, context, names)):
+        single = f"declare {name} as one parameter (parameters=['{name}'])"
+        raise ambiguous(text, token.start, name, product, single)
+    else:
+        yield _part(token, "SYMBOL", name, True)
+
+
+def _declared_pieces(name: str, context: Context) -> list[str] | None:
+    """The one way to spell the name with declared names and the variable, if there is one."""
+    known = [*context.declared, *filter(None, [context.variable])]
+    if not context.declared or len(name) > 40 or name in _WHOLE_WORDS:
+        return None
+    spellings: list[list[list[str]]] = [[[]]]
+    for end in range(1, len(name) + 1):
+        found = [
+            [*start, piece]
+            for piece in set(known)
+            if name.endswith(piece, 0, end)
+            for start in spellings[end - len(piece)]
+        ]
+        spellings.append(found[:2])
+    return spellings[-1][0] if len(spellings[-1]) == 1 else None
+
+
+def _hidden_product(name: str, context: Context, names: set[str]) -> str | None:
+    """The other reading of a name such as Ks, sT, s2, j4, or ka beside a."""
+    var = context.variable
+    if name in _WHOLE_WORDS or len(name) == 1:
+        return None
+    if re.fullmatch(r"j\d+", name):
+        return f"{name[1:]}j"
+    if var:
+        head, tail = name.removesuffix(var), name.removeprefix(var)
+        if head != name and not head.endswith("_"):
+            return f"{head}*{var}"
+        if tail.isdigit():
+            return f"{var}^{tail}"
+        if tail != name and (re.fullmatch(r"[a-z]\d*|[A-Z]\w*", tail) or tail in names):
+            return f"{var}*{tail}"
+    if len(name) == 2 and name.isalpha() and name[1] in names:
+        return f"{name[0]}*{name[1]}"
+    return None
+
+
+def needs_declaring(names: list[str], variable: str) -> bool:
+    """Whether text with these parameters would be refused or misread without a declaration."""
+    context = Context(variable=variable)
+    reserved = {"pi", "j", "i", "s", "z", *_FUNCTIONS}
+    return any(
+        name in reserved or name.lower() in _NOT_FINITE or _hidden_product(name, context, {*names})
+        for name in names
+    )

@@ -1,0 +1,207 @@
+"""Problems: a polynomial, matrix or system with its time base, from a file or any other input."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, Literal
+
+import sympy
+
+from symctl.algebra import Grid, Matrix, Polynomial, PolynomialMatrix, RationalMatrix, Roots
+from symctl.core.errors import InputError, LimitError
+from symctl.core.symbols import default_variable
+from symctl.reading.data import FunctionData, StateData
+from symctl.reading.files import decode, read_arrays, read_bytes, read_toml
+from symctl.reading.foreign import read_foreign
+from symctl.reading.states import read_named_matrix, read_state_space
+from symctl.reading.text import assignments
+from symctl.reading.values import (
+    Parameters,
+    Var,
+    common_dt,
+    make_context,
+    read_dt,
+    read_functions,
+    read_polynomial,
+    read_polynomial_matrix,
+    read_rational_matrix,
+    read_symbols,
+)
+
+FORMAT = 1
+SUFFIXES = (".toml", ".mat", ".npz")
+Kind = Literal["polynomial", "matrix", "polymatrix", "transfer", "state_space"]
+_SYSTEM_KEYS = ("p", "P", "G", "A", "B", "C", "D", "dt", "parameters", "var")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What was given, by `kind`, and the claims made about it.
+
+    `value` is a `Polynomial`, `Matrix`, `PolynomialMatrix`, `RationalMatrix` or `StateData`.
+    Claims are as TOML gave them, with floats as `Decimal`.
+    """
+
+    kind: Kind
+    value: Any
+    var: sympy.Symbol
+    dt: Any = 0
+    declared: tuple[sympy.Symbol, ...] = ()
+    title: str = ""
+    claims: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The declared parameters, then any others of the coefficient field."""
+        data = self.value.A if self.kind == "state_space" else self.value
+        return tuple(dict.fromkeys((*self.declared, *data.field.parameters)))
+
+    def _exact_(self) -> FunctionData | StateData:
+        if self.kind == "state_space":
+            return replace(self.value, dt=self.dt)
+        if self.kind == "polynomial":
+            return FunctionData(RationalMatrix(self.value.field, [[self.value]]), self.var, self.dt)
+        return FunctionData(RationalMatrix.of(self.value), self.var, self.dt)
+
+
+def unknown_key(key: str, where: str, known: Collection[str]) -> InputError:
+    """The error for a key that is not one of `known`, with the nearest as a suggestion."""
+    close = [name for name in known if name.lower() == key.lower()] or get_close_matches(
+        key[:60], known, n=1
+    )
+    advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+    return InputError(f"unknown key {key[:60]!r} in {where}; {advice}")
+
+
+def is_path(data: Any) -> bool:
+    """Whether an input names a file, rather than being an expression."""
+    return isinstance(data, os.PathLike) or (
+        isinstance(data, str) and data.lower().endswith(SUFFIXES)
+    )
+
+
+def load_problem(path: str | os.PathLike[str]) -> Problem:
+    """The problem in a TOML, `.mat` or `.npz` file. Errors name the file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path is needed, not a {type(path).__name__}")
+    content, suffix = read_bytes(path), Path(path).suffix.lower()
+    try:
+        if suffix in (".mat", ".npz"):
+            return problem_from_system(read_arrays(content, suffix))
+        return problem_from_toml(decode(content))
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def problem_from_toml(text: str) -> Problem:
+    """The problem that the text of a problem file states."""
+    table = read_toml(text)
+    version = table.get("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"this symctl reads problem files in format {FORMAT} only; upgrade it")
+    kinds = {"format": int, "title": str, "system": dict, "claims": dict}
+    for key, value in table.items():
+        if key in _SYSTEM_KEYS:
+            raise InputError(f"{key} belongs under a [system] heading")
+        if key not in kinds:
+            raise unknown_key(key, "the file", kinds)
+        if not isinstance(value, kinds[key]):
+            raise InputError(f"{key} must be {'text' if key == 'title' else 'a table'}")
+    if "system" not in table:
+        raise InputError("the file has no [system] table")
+    problem = problem_from_system(table["system"])
+    return replace(problem, title=table.get("title", ""), claims=table.get("claims", {}))
+
+
+def problem_from_system(table: Mapping[str, Any]) -> Problem:
+    """The problem that a [system] table states."""
+    for key in table:
+        if key not in _SYSTEM_KEYS:
+            raise unknown_key(key, "[system]", _SYSTEM_KEYS)
+    given = [key for key in ("p", "P", "G", "A") if key in table]
+    ports = [key for key in "BCD" if key in table]
+    if len(given) != 1 or (ports and given != ["A"]):
+        raise InputError("[system] needs exactly one of p, P, G, or A (with B, C and D)")
+    (key,) = given
+    dt, declared = read_dt(table.get("dt")), tuple(read_symbols(table.get("parameters")))
+    if ports:
+        A, B, C, D = map(table.get, "ABCD")
+        states = read_state_space(A, B, C, D, parameters=declared)
+        return Problem("state_space", states, default_variable(dt), dt, declared)
+    if key == "A":
+        matrix = read_named_matrix("A", table["A"], declared)
+        matrix.require_square("A")
+        return Problem("matrix", matrix, default_variable(dt), dt, declared)
+    readers: dict[str, tuple[Kind, Any]] = {
+        "p": ("polynomial", read_polynomial),
+        "P": ("polymatrix", read_polynomial_matrix),
+        "G": ("transfer", read_rational_matrix),
+    }
+    kind, reader = readers[key]
+    try:
+        value, var = reader(table[key], table.get("var"), dt, declared)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    return Problem(kind, value, var, dt, declared)
+
+
+def read_problem(
+    data: Any, var: Var = None, dt: Any = 0, parameters: Parameters = (), *, system: bool = False
+) -> Problem:
+    """Any input, classified by its form.
+
+    A scalar polynomial, or a row of constants, is a polynomial; other constant input is a matrix.
+    With `system`, whatever has no kind of its own is a transfer matrix. A model or a file keeps
+    its own time base, which a non-zero `dt` must match.
+    """
+    dt, declared = read_dt(dt), tuple(read_symbols(parameters))
+    if is_path(data):
+        data = load_problem(data)
+    if isinstance(data, Problem):
+        return replace(data, dt=common_dt(data.dt, dt or None)) if dt else data
+    if isinstance(data, str) and (parts := assignments(data)):
+        return _from_assignments(parts, var, dt, declared, system)
+    own = data._exact_() if hasattr(data, "_exact_") else read_foreign(data) or data
+    if isinstance(own, StateData):
+        dt = common_dt(own.dt, dt or None)
+        return Problem("state_space", own, default_variable(dt), dt, declared)
+    if isinstance(own, FunctionData) and own.dt is not None:
+        return Problem("transfer", own.matrix, own.var, common_dt(own.dt, dt or None), declared)
+    return _classify(own, var, dt, declared, system)
+
+
+def _from_assignments(
+    parts: dict[str, str], var: Var, dt: Any, declared: tuple[sympy.Symbol, ...], system: bool
+) -> Problem:
+    table: dict[str, Any] = dict(parts)
+    own = table.get("dt")
+    own = own and (own.strip().removeprefix("\\mathrm{").startswith("True") or read_dt(own))
+    table["dt"] = common_dt(own, dt or None)
+    table["parameters"] = [*declared, *read_symbols(table.get("parameters"), declared)]
+    if "" not in table:
+        return problem_from_system(table)
+    for key in table.keys() - {"", "dt", "parameters", "var"}:
+        raise unknown_key(key, "the text", ("dt", "parameters", "var"))
+    return _classify(table[""], table.get("var", var), table["dt"], table["parameters"], system)
+
+
+def _classify(data: Any, var: Var, dt: Any, declared: Any, system: bool) -> Problem:
+    context = make_context("matrix" if system else "polynomial", var, dt, declared)
+    found, entries = read_functions(data, context, var, lone=False if system else None)
+    matrix, declared = found.matrix, tuple(declared)
+    if system or not matrix.is_polynomial:
+        return Problem("transfer", matrix, found.var, dt, declared)
+    scalar = entries.written == "scalar" if entries else isinstance(data, Polynomial | Roots)
+    if scalar:
+        return Problem("polynomial", matrix[0, 0].numerator, found.var, dt, declared)
+    if not matrix.is_constant or not (entries or type(data) is Matrix):
+        return Problem("polymatrix", PolynomialMatrix.of(matrix), found.var, dt, declared)
+    constant = Matrix.of(matrix)
+    if constant.nrows == 1 and constant.ncols > 1 and not isinstance(data, Grid):
+        polynomial = constant.field.polynomial(reversed(constant.rows[0]))
+        return Problem("polynomial", polynomial, found.var, dt, declared)
+    return Problem("matrix", constant, found.var, dt, declared)

@@ -1,0 +1,186 @@
+"""Text to exact entries. User text is only ever parsed by the grammar, never executed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import sympy
+
+from symctl.algebra import Rational, field_for
+from symctl.core import limits
+from symctl.core.errors import InputError
+from symctl.reading.arithmetic import Arithmetic, decimal_parts
+from symctl.reading.data import Context, Entries
+from symctl.reading.evaluation import Evaluation, Value, as_matrix
+from symctl.reading.layout import arrange, top_level
+from symctl.reading.names import resolve_names
+from symctl.reading.source import Token, pointed
+from symctl.reading.tokens import tokenize
+
+if TYPE_CHECKING:
+    from lark import Lark
+
+_current: ContextVar[Evaluation] = ContextVar("evaluation")
+_NAMES = ("NAME", "SYMBOL")
+
+
+class _Rules:
+    """Hands each rule to the running evaluation, so that one parser serves every text."""
+
+    def __getattr__(self, rule: str) -> Callable[[list[Any]], Any]:
+        if rule.startswith("_") or not hasattr(Evaluation, rule):
+            raise AttributeError(rule)
+        method = getattr(Evaluation, rule)
+        return lambda children: method(_current.get(), *children)
+
+
+@cache
+def _parser() -> Lark:
+    from lark import Lark
+
+    grammar = Path(__file__).with_name("expression.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Rules())
+
+
+def _evaluate(text: str, tokens: list[Token], evaluation: Evaluation) -> Value:
+    import lark
+
+    parser = _parser().parse_interactive("")
+    reset = _current.set(evaluation)
+    try:
+        for token in tokens:
+            fed = lark.Token(token.kind, token.text, token.start, end_pos=token.end)
+            try:
+                parser.feed_token(fed)
+            except lark.UnexpectedToken:
+                written = text[token.start : token.end] or "the end of the entry"
+                raise pointed(text, token.start, f"did not expect {written} here") from None
+        try:
+            return parser.feed_eof()
+        except lark.UnexpectedToken:
+            raise pointed(text, tokens[-1].end, "the expression ends too early") from None
+    finally:
+        _current.reset(reset)
+
+
+def _split_digits(tokens: list[Token]) -> list[Token]:
+    r"""LaTeX's \frac12 takes one digit for each argument."""
+    split: list[Token] = []
+    for token in tokens:
+        bare = split and split[-1].kind == "FRAC" and split[-1].text.startswith("\\")
+        if bare and token.kind == "NUMBER" and re.fullmatch(r"\d\d", token.text):
+            split += [replace(token, text=digit) for digit in token.text]
+        else:
+            split.append(token)
+    return split
+
+
+def _both_signs(tokens: list[Token]) -> list[Token]:
+    """Write each entry of a list that has a ± twice, once with each sign."""
+    bracketed = tokens[0].kind == "LSQB" and len(list(top_level(tokens))) == 2
+    body = tokens[1:-1] if bracketed else tokens
+    cuts = [k for k in top_level(body) if body[k].kind in ("COMMA", "SEMI")]
+    listed = [replace(tokens[0], kind="LSQB")]
+    for start, end in zip([-1, *cuts], [*cuts, len(body)], strict=True):
+        entry = body[start + 1 : end]
+        signs = sum(token.kind == "PLUSMINUS" for token in entry)
+        for kind in ("PLUS", "MINUS") if signs == 1 else ("PLUSMINUS",):
+            listed += [replace(t, kind=kind) if t.kind == "PLUSMINUS" else t for t in entry]
+            listed.append(replace(tokens[-1], kind="COMMA"))
+    return [*listed[:-1], replace(tokens[-1], kind="RSQB")]
+
+
+def _head_length(tokens: list[Token], at: int) -> int:
+    """The number of tokens in a `G =` or `p(s) =` that starts here; 0 if there is none."""
+    kinds = ["NAME" if t.kind in _NAMES else t.kind for t in tokens[at : at + 6]]
+    for head in (["NAME"], ["NAME", "LPAR", "NAME", "RPAR"]):
+        for equals in (["EQUALS"], ["AMPERSAND", "EQUALS"]):
+            if kinds[: len(head) + len(equals)] == head + equals:
+                return len(head) + len(equals)
+    return 0
+
+
+def assignments(text: str) -> dict[str, str]:
+    """The parts of text such as `A = [...]; B = [...]`, by name; empty for a single value.
+
+    A part without a name, which may only come first, has the key "".
+    """
+    if "=" not in text:
+        return {}
+    tokens = tokenize(text)
+    starts = [
+        k
+        for k in top_level(tokens)
+        if _head_length(tokens, k)
+        and (k == 0 or tokens[k - 1].kind in ("NEWLINE", "ROW", "SEMI", "COMMA", "AMPERSAND"))
+    ]
+    content = [k for k, t in enumerate(tokens) if t.kind not in ("NEWLINE", "ROW", "AMPERSAND")]
+    if starts and content[0] < starts[0]:
+        starts.insert(0, content[0])
+    if len(starts) < 2:
+        return {}
+    parts: dict[str, str] = {}
+    for start, end in zip(starts, [*starts[1:], len(tokens)], strict=True):
+        name = tokens[start].text if _head_length(tokens, start) else ""
+        if name in parts:
+            raise pointed(text, tokens[start].start, f"{name} is given twice")
+        first = start if name in ("", "p", "P", "G") else start + _head_length(tokens, start)
+        while end > first and tokens[end - 1].kind in ("NEWLINE", "ROW", "SEMI", "COMMA"):
+            end -= 1
+        parts[name] = text[tokens[first].start : tokens[end - 1].end] if first < end else ""
+    return parts
+
+
+def parse(text: str, context: Context, arithmetic: Arithmetic | None = None) -> Entries:
+    """The scalar, list or matrix that the text denotes."""
+    tokens = tokenize(text)
+    while tokens and tokens[0].kind in ("NEWLINE", "AMPERSAND"):
+        del tokens[0]
+    variable = None
+    if (head := _head_length(tokens, 0)) and tokens[0].text != context.variable:
+        if head > 3 and context.variable:
+            name = tokens[2].text
+            variable = context.declared.get(name, sympy.Symbol(name))
+            context = replace(context, variable=name)
+        tokens = tokens[head:]
+    tokens = arrange(text, resolve_names(text, _split_digits(tokens), context), context)
+    if not tokens:
+        raise InputError("the expression is empty")
+    if context.shape == "list" and any(token.kind == "PLUSMINUS" for token in tokens):
+        tokens = _both_signs(tokens)
+    names = {token.text for token in tokens if token.kind == "SYMBOL"}
+    limits.require_within("the number of symbols", len(names), limits.SYMBOLS)
+    field = field_for(context.declared.get(name, sympy.Symbol(name)) for name in names)
+    value = _evaluate(text, tokens, Evaluation(text, field, arithmetic or Arithmetic()))
+    matrix = as_matrix(value.rows)
+    if not value.is_matrix:
+        return Entries(matrix, "scalar", variable)
+    return Entries(matrix, "matrix", variable)
+
+
+class PrintedDecimal(NamedTuple):
+    """A decimal at text[start:end], with the value of one unit in its last place."""
+
+    start: int
+    end: int
+    value: Rational
+    unit: Rational
+
+
+def printed_decimals(text: str, context: Context) -> list[PrintedDecimal]:
+    """The numbers of the text that have a decimal point or an exponent, and so may be rounded."""
+    tokens = tokenize(text)
+    tokens = tokens[_head_length(tokens, 0) :]
+    found = []
+    for token in arrange(text, resolve_names(text, tokens, context), context):
+        if token.kind == "NUMBER" and not token.text.isdigit():
+            digits, exponent = decimal_parts(token.text)
+            unit = Rational(10) ** exponent
+            found.append(PrintedDecimal(token.start, token.end, digits * unit, unit))
+    return found

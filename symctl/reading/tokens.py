@@ -1,0 +1,154 @@
+"""Splitting text into tokens: plain, pasted from a PDF, MATLAB or LaTeX."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from symctl.core import limits
+from symctl.reading.source import Token, pointed
+
+GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "  # noqa: SIM905
+        "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
+        strict=True,
+    )
+)
+OPENERS = {"LPAR": "RPAR", "LSQB": "RSQB", "LBRACE": "RBRACE"}
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼ"
+_DASHES = "−–—‐‑‒﹣"
+_SIGNS = {
+    **dict.fromkeys(["^", "**", ".^", "ˆ"], "POWER"),
+    **dict.fromkeys(["*", "·", "×", "⋅", "∗", "∙", "•", r"\cdot", r"\times", r"\ast"], "TIMES"),
+    **dict.fromkeys(["/", "÷", "∕", "⁄", r"\div"], "OVER"),
+    **dict.fromkeys(["±", "∓", "+/-", r"\pm", r"\mp"], "PLUSMINUS"),
+    **dict.fromkeys([r"\frac", r"\dfrac", r"\tfrac"], "FRAC"),
+    **dict.fromkeys(["√", r"\sqrt"], "ROOT"),
+    **dict.fromkeys(["(", r"\{"], "LPAR"),
+    **dict.fromkeys([")", r"\}"], "RPAR"),
+    **dict.fromkeys(["=", ":="], "EQUALS"),
+    **dict.fromkeys(["'", ".'", "′", "ᵀ"], "TRANSPOSE"),
+    ".*": "DOTTIMES",
+    "./": "DOTOVER",
+    "+": "PLUS",
+    "-": "MINUS",
+    "[": "LSQB",
+    "]": "RSQB",
+    "{": "LBRACE",
+    "}": "RBRACE",
+    ",": "COMMA",
+    ";": "SEMI",
+    "&": "AMPERSAND",
+    "\n": "NEWLINE",
+}
+_MATRIX = r"\{(?:[bpB]?matrix|smallmatrix|array)\}"
+_WORD = r"[A-Za-z][A-Za-z0-9]*"
+_NOISE = (
+    r"left\.|right\.|(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|textstyle|nonumber|notag)"
+    r"(?![A-Za-z])|[][(),;:! ]"
+    r"|(?:begin|end)\{(?:equation|align|aligned|gather|gathered|multline|split|displaymath)\*?\}"
+)
+_PATTERN = re.compile(
+    rf"""
+    (?P<row>\\\\(?:\[[\d.]+[a-z]{{2}}\])?)
+  | (?P<space>[^\S\n]+|\.\.\.[^\S\n]*\n|[$~]|\{{\}}|\\(?:{_NOISE}))
+  | (?P<invisible>[\u200b-\u200f\u2060-\u2062\ufeff\u00ad])
+  | (?P<number>(?:[0-9]+(?:\{{,\}}[0-9]+|\.(?![*/^'])[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)
+  | (?P<begin>\\begin\{{array\}}\{{[lcr| ]*\}}|\\begin{_MATRIX})
+  | (?P<end>\\end{_MATRIX})
+  | (?P<superscript>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+  | (?P<name>
+        (?: \\(?:math(?:it|rm)|text|operatorname)\{{(?P<wrapped>{_WORD}(?:\\_[A-Za-z0-9]+)*)\}}
+          | \{{\\?(?P<stem>[A-Za-z]+)\}}_\{{(?P<digits>[0-9]+)\}}
+          | \\(?:var)?(?P<command>{"|".join(GREEK.values())})(?![A-Za-z])
+          | (?P<greek>[{"".join(GREEK)}][0-9]*)
+          | (?P<plain>{_WORD}) )
+        (?: _\{{(?:\\(?:math(?:it|rm)|text)\{{(?P<styled>\w+)\}}|\\?(?P<braced>\w+))\}}
+          | _(?P<bare>[A-Za-z0-9_]+) | (?P<lowered>[{_SUBSCRIPTS}]+) )? )
+  | (?P<sign>\\[A-Za-z]+|\\[{{}}]|\*\*|\.[*/^']|\+/-|:=|.|\n)
+    """,
+    re.VERBOSE,
+)
+_UNUSUAL = re.compile(f"[^\\x00-\\x7f⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵀ{_SUBSCRIPTS}]")
+
+
+def _plain(match: re.Match[str]) -> str:
+    """One character for one, so that positions still point into the user's text."""
+    character = match[0]
+    if character in _DASHES:
+        return "-"
+    if unicodedata.decomposition(character).startswith(("<super>", "<sub>")):
+        return character
+    folded = unicodedata.normalize("NFKC", character)
+    return folded if len(folded) == 1 else character
+
+
+def tokenize(text: str) -> list[Token]:
+    """The tokens of the text, whose brackets are checked to match."""
+    limits.require_within("the length of the text", len(text), limits.BYTES)
+    tokens: list[Token] = []
+    opened: list[Token] = []
+    spaced = False
+    for match in _PATTERN.finditer(_UNUSUAL.sub(_plain, text)):
+        if match.lastgroup in ("space", "invisible"):
+            spaced = spaced or match.lastgroup == "space"
+            continue
+        for kind, value in _classify(text, match):
+            token = Token(kind, value, match.start(), match.end(), spaced)
+            _match_brackets(text, opened, token)
+            tokens.append(token)
+            spaced = False
+    if opened:
+        raise pointed(text, opened[-1].start, "this bracket is never closed")
+    return tokens
+
+
+def _match_brackets(text: str, opened: list[Token], token: Token) -> None:
+    if token.kind in OPENERS:
+        opened.append(token)
+        limits.require_within("the nesting of brackets", len(opened), limits.NESTING)
+    elif token.kind in OPENERS.values() and not (
+        opened and OPENERS[opened.pop().kind] == token.kind
+    ):
+        raise pointed(text, token.start, "this bracket closes nothing that is open")
+
+
+def _classify(text: str, match: re.Match[str]) -> list[tuple[str, str]]:
+    group, written = match.lastgroup, match[0]
+    if group == "number":
+        return [("NUMBER", written.replace("{,}", "."))]
+    if group == "name":
+        return [_name(match)]
+    if group == "superscript":
+        sign = [("MINUS", "-")] if written[0] == "⁻" else []
+        return [("POWER", "^"), *sign, ("NUMBER", written.lstrip("⁺⁻").translate(_SUPERSCRIPTS))]
+    if group != "sign":
+        return [({"row": "ROW", "begin": "LSQB", "end": "RSQB"}[str(group)], written)]
+    if written in _SIGNS:
+        return [(_SIGNS[written], written)]
+    if written in ("∞", r"\infty"):
+        return [("NAME", "inf")]
+    if written == r"\exp":
+        return [("NAME", "exp")]
+    if unicodedata.name(written[0], "").startswith("VULGAR FRACTION"):
+        top, _, bottom = unicodedata.normalize("NFKC", written).partition("⁄")
+        return [("FRAC", written), ("NUMBER", top), ("NUMBER", bottom or "0")]
+    raise pointed(text, match.start(), f"{written!r} has no meaning in an expression")
+
+
+def _name(match: re.Match[str]) -> tuple[str, str]:
+    """A NAME may still hide a product; a SYMBOL is marked as one name by how it is written."""
+    if match["greek"]:
+        stem = GREEK[match["greek"][0]] + match["greek"][1:]
+    elif match["stem"]:
+        stem = match["stem"] + match["digits"]
+    else:
+        stem = match["plain"] or match["command"] or match["wrapped"].replace("\\", "")
+    lowered = unicodedata.normalize("NFKC", match["lowered"] or "")
+    subscript = match["styled"] or match["braced"] or match["bare"] or lowered
+    open_ended = match["bare"] or (match["plain"] and not subscript)
+    return "NAME" if open_ended else "SYMBOL", f"{stem}_{subscript}" if subscript else stem
