@@ -1,0 +1,168 @@
+"""What `PolyMatrix` and `TransferMatrix` share: a matrix of functions with a named variable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Integral
+from typing import Any, Self
+
+import sympy
+
+from symctl.algebra.exact import substitute
+from symctl.algebra.grid import FunctionGrid
+from symctl.core.document import Listing, Printable
+from symctl.core.errors import InputError
+from symctl.reading import read_rational_matrix, read_scalar, read_substitution
+from symctl.reading.names import needs_declaring
+
+
+class Immutable(Printable):
+    """A model whose attributes are set once, through `__dict__`."""
+
+    # NumPy and SymPy leave mixed operations to the reflected operators of the model.
+    __array_ufunc__ = None
+    __iter__ = None
+    _op_priority = 100.0
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+
+class FunctionMatrix(Immutable):
+    """A kernel matrix `_matrix` together with the variable that it is shown in."""
+
+    _matrix: Any
+    var: sympy.Symbol
+
+    def _like(self, matrix: FunctionGrid) -> Self:
+        """Another matrix of this class, with the same variable and time base."""
+        raise NotImplementedError
+
+    def _operate(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
+        """Apply an operation to the kernel matrices of this and another operand."""
+        raise NotImplementedError
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
+        return self._matrix.shape
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The symbols that occur, other than the variable."""
+        return self._matrix.narrowed().field.parameters
+
+    @property
+    def T(self) -> Self:
+        """The transpose."""
+        return self._like(self._matrix.T)
+
+    def rank(self) -> int:
+        """The normal rank, which is the rank at all but finitely many points."""
+        return self._matrix.rank()
+
+    @cached_property
+    def _sympy(self) -> sympy.ImmutableMatrix:
+        return self._matrix.to_sympy(self.var)
+
+    def to_sympy(self) -> sympy.ImmutableMatrix:
+        """The SymPy matrix, with each entry in lowest terms."""
+        return self._sympy
+
+    def subs(self, *arguments: Any, **values: Any) -> Self:
+        """Give parameters values: `subs({"k": 2})`, `subs(k, 2)` or `subs(k=2)`."""
+        found = read_substitution([*self._matrix.field.parameters, self.var], *arguments, **values)
+        if self.var in found or any(value.has(self.var) for value in found.values()):
+            image = substitute(self.to_sympy(), found)
+            return self._like(read_rational_matrix(image, self.var)[0])
+        return self._like(self._matrix.subs(found))
+
+    def __call__(self, point: Any) -> sympy.ImmutableMatrix:
+        """The exact value at a number, or at an expression."""
+        return self._matrix(read_scalar(point, self._matrix.field.parameters)).to_sympy()
+
+    def _submatrix(self, key: Any) -> Any:
+        key = key if isinstance(key, tuple) else (key, slice(None))
+        try:
+            rows, columns = ([int(k)] if isinstance(k, Integral) else k for k in key)
+            return self._matrix[rows, columns]
+        except IndexError:
+            raise IndexError(f"{key} is outside a {self._matrix.size_text} matrix") from None
+        except (TypeError, ValueError):
+            raise InputError("index a matrix by [row, column], with integers or slices") from None
+
+    def __neg__(self) -> Self:
+        return self._like(-self._matrix)
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __add__(self, other: Any) -> Any:
+        return self._operate(other, _add)
+
+    def __radd__(self, other: Any) -> Any:
+        return self._operate(other, _add)
+
+    def __sub__(self, other: Any) -> Any:
+        return self._operate(other, lambda a, b: _add(a, -b))
+
+    def __rsub__(self, other: Any) -> Any:
+        return self._operate(other, lambda a, b: _add(b, -a))
+
+    def __matmul__(self, other: Any) -> Any:
+        return self._operate(other, lambda a, b: a @ b)
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return self._operate(other, lambda a, b: b @ a)
+
+    def __mul__(self, other: Any) -> Any:
+        return self._operate(other, _multiply)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self._operate(other, lambda a, b: _multiply(b, a))
+
+    def __truediv__(self, other: Any) -> Any:
+        return self._operate(other, lambda a, b: _multiply(a, b.inv()))
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self._operate(other, lambda a, b: _multiply(b, a.inv()))
+
+    def __pow__(self, exponent: int) -> Any:
+        if not isinstance(exponent, Integral):
+            raise InputError(f"the power of a matrix must be an integer, not {exponent}")
+        count = int(exponent)
+        return self._operate(self, lambda a, _: (a if count >= 0 else a.inv()) ** abs(count))
+
+    def __hash__(self) -> int:
+        return hash(self._matrix)
+
+    def _listing(self, shown: Any, dt: Any = 0) -> Listing:
+        return listing([("", shown)], self._matrix.field.parameters, self.var, dt)
+
+
+def listing(
+    parts: list[tuple[str, Any]], parameters: tuple[sympy.Symbol, ...], var: sympy.Symbol, dt: Any
+) -> Listing:
+    """The parts of a model, followed by whatever else is needed to read it back."""
+    if dt:
+        parts.append(("dt", dt))
+    if var.name != ("z" if dt else "s"):
+        parts.append(("var", var))
+    if needs_declaring([symbol.name for symbol in parameters], var.name):
+        parts.append(("parameters", parameters))
+    return Listing(parts)
+
+
+def _add(left: Any, right: Any) -> Any:
+    """A scalar zero adds to a matrix of any shape, so that `sum` works."""
+    if right.shape == (1, 1) and right.is_zero:
+        return left
+    return right if left.shape == (1, 1) and left.is_zero else left + right
+
+
+def _multiply(left: Any, right: Any) -> Any:
+    """The matrix product, in which a 1×1 factor acts as a scalar."""
+    if left.shape == (1, 1):
+        return right * left[0, 0]
+    return left * right[0, 0] if right.shape == (1, 1) else left @ right

@@ -1,0 +1,86 @@
+"""Polynomial null spaces and one-sided inverses, by linear algebra on convolution matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symctl.algebra import Element, Matrix, Polynomial, PolynomialMatrix, hstack, vstack
+
+
+def convolution_matrix(P: PolynomialMatrix, degree: int) -> Matrix:
+    """The matrix of x ↦ P x on vectors of at most that degree.
+
+    Column k·n + j stands for sᵏ in entry j of x, and row k·m + i for sᵏ in entry i of P x.
+    """
+    top, zero = max(P.degree, 0), [P.field.zero] * P.ncols
+    blocks = [P.coefficient(k).rows for k in range(top + 1)]
+    rows = (
+        [x for j in range(degree + 1) for x in (blocks[k - j][i] if 0 <= k - j <= top else zero)]
+        for k in range(top + degree + 1)
+        for i in range(P.nrows)
+    )
+    return Matrix(P.field, rows, P.ncols * (degree + 1))
+
+
+def _unstack(P: PolynomialMatrix, coefficients: Sequence[Element]) -> list[Polynomial]:
+    return [P.field.polynomial(coefficients[j :: P.ncols]) for j in range(P.ncols)]
+
+
+def kernel_basis(P: PolynomialMatrix) -> PolynomialMatrix:
+    """The minimal basis of {x: P x = 0} that is in column Popov form, by ascending degree."""
+    n, rank = P.ncols, P.rank()
+    if rank == n:
+        return PolynomialMatrix.zeros(P.field, n, 0)
+    if rank < P.nrows:
+        P = P[P.elimination.pivot_rows, :]
+    # The minimal indices add up to at most this, and are equal for generic coefficients.
+    total = min(sum(P.row_degrees), sum(sorted(P.column_degrees, reverse=True)[:rank]))
+    degree = -(-total // (n - rank))
+    while True:
+        form, pivots = convolution_matrix(P, degree).rref()
+        # Once column (k, j) depends on earlier ones so does (k + 1, j), which adds nothing new.
+        free = set(range(form.ncols)).difference(pivots)
+        first = sorted(column for column in free if column - n not in free)
+        if len(first) == n - rank:
+            break
+        found = sum(column // n for column in first)
+        degree = max(degree + 1, min(2 * degree, (total - found) // (n - rank - len(first))))
+    columns = []
+    for column in first:
+        vector = [P.field.zero] * column + [P.field.one]
+        for row, pivot in zip(form.rows, pivots, strict=False):
+            if pivot < column:
+                vector[pivot] = -row[column]
+        columns.append(_unstack(P, vector))
+    return PolynomialMatrix.from_columns(P.field, columns, n)
+
+
+def solve_at_degree(
+    P: PolynomialMatrix, right: PolynomialMatrix, degree: int
+) -> PolynomialMatrix | None:
+    """A solution of P X = right of at most that degree, each column of the least; or None."""
+    height = max(P.degree, 0) + degree + 1
+    if right.degree >= height:
+        return None
+    stacked = vstack(*(right.coefficient(k) for k in range(height)))
+    solution = convolution_matrix(P, degree).solve(stacked)
+    if solution is None:
+        return None
+    P = P.over(solution.field)
+    return PolynomialMatrix.from_columns(
+        P.field, (_unstack(P, c) for c in solution.columns), P.ncols
+    )
+
+
+def compress_columns(P: PolynomialMatrix) -> tuple[PolynomialMatrix, int]:
+    """(W, r): W is unimodular, and P W is r independent columns followed by zero columns."""
+    kernel = kernel_basis(P)
+    rank = P.ncols - kernel.ncols
+    if rank in (0, P.ncols):
+        return PolynomialMatrix.identity(P.field, P.ncols), rank
+    # The rows of P are combinations of those of L, which has full rank at every s. So L has a
+    # right inverse X, of degree below the largest minimal index, and [X, kernel] is unimodular.
+    L = kernel_basis(kernel.T).T
+    inverse = solve_at_degree(L, L.identity(L.field, rank), max(kernel.degree - 1, 0))
+    assert inverse is not None
+    return hstack(inverse, kernel), rank

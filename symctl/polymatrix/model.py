@@ -1,0 +1,145 @@
+"""`PolyMatrix`, the public polynomial matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from numbers import Integral
+from typing import Any
+
+import sympy
+
+from symctl.algebra import PolynomialMatrix, RationalMatrix
+from symctl.algebra.grid import FunctionGrid
+from symctl.core.document import Listing
+from symctl.core.errors import InputError, SymctlError
+from symctl.polymatrix.base import FunctionMatrix
+from symctl.reading import (
+    FunctionData,
+    Parameters,
+    Var,
+    read_polynomial_matrix,
+    read_problem,
+    read_rational_matrix,
+)
+from symctl.reading.problems import is_path
+from symctl.reading.text import assignments
+
+
+class PolyMatrix(FunctionMatrix):
+    """A matrix of polynomials with exact coefficients.
+
+    `@` is the matrix product. So is `*`, except that a scalar scales. `P[i, j]` is a `Poly`, a
+    slice is a `PolyMatrix`, and `P(x)` is the constant matrix at x. An operation whose result
+    is not polynomial gives a `TransferMatrix`.
+
+    Args:
+        data: Text, nested lists, a SymPy matrix or a NumPy array.
+        var: The variable; by default `s`, or the only symbol.
+        parameters: Names that are single parameters, such as `Ts`.
+
+    >>> import symctl as sc
+    >>> P = sc.PolyMatrix("[s, 1; 0, s+1]")
+    >>> P.det()
+    Poly(s**2 + s, s, domain='ZZ')
+    >>> (P @ P.T)(2)
+    Matrix([
+    [5, 3],
+    [3, 9]])
+    """
+
+    _matrix: PolynomialMatrix
+
+    def __init__(self, data: Any, var: Var = None, *, parameters: Parameters = ()) -> None:
+        if is_path(data) or (isinstance(data, str) and assignments(data)):
+            data = read_problem(data, var, parameters=parameters, system=True)
+        matrix, variable = read_polynomial_matrix(data, var, parameters=parameters)
+        self.__dict__.update(_matrix=matrix, var=variable)
+
+    @classmethod
+    def _of(cls, matrix: Any, var: sympy.Symbol) -> PolyMatrix:
+        """Wrap a kernel matrix."""
+        wrapped = cls.__new__(cls)
+        wrapped.__dict__.update(_matrix=PolynomialMatrix.of(matrix), var=var)
+        return wrapped
+
+    def _like(self, matrix: FunctionGrid) -> Any:
+        if isinstance(matrix, RationalMatrix) and not matrix.is_polynomial:
+            return self._rational(matrix)
+        return self._of(matrix, self.var)
+
+    def _rational(self, matrix: RationalMatrix) -> Any:
+        import symctl  # The class lives in a higher layer, which is reached by its public name.
+
+        return symctl.TransferMatrix._of(matrix, self.var, self.var.name == "z" or 0)
+
+    def _exact_(self) -> FunctionData:
+        return FunctionData(RationalMatrix.of(self._matrix), self.var)
+
+    def _operand(self, other: Any) -> Any:
+        if not isinstance(other, PolyMatrix):
+            return read_rational_matrix(other, self.var, 0, self._matrix.field.parameters)[0]
+        if other.var.name != self.var.name and min(self.degree, other.degree) > 0:
+            raise InputError(f"one matrix is in {self.var} and the other in {other.var}")
+        return other._matrix
+
+    def _operate(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
+        if hasattr(other, "dt"):
+            return NotImplemented
+        owner = (
+            other if isinstance(other, PolyMatrix) and self.degree < 1 < other.degree + 1 else self
+        )
+        return owner._like(operation(self._matrix, self._operand(other)))
+
+    def __eq__(self, other: object) -> bool:
+        if hasattr(other, "dt"):
+            return NotImplemented
+        try:
+            return self._matrix == self._operand(other)
+        except SymctlError:
+            return False
+
+    __hash__ = FunctionMatrix.__hash__
+
+    def __getitem__(self, key: Any) -> Any:
+        part = self._submatrix(key)
+        if isinstance(key, tuple) and all(isinstance(k, Integral) for k in key):
+            return part[0, 0].to_poly(self.var)
+        return self._like(part)
+
+    @property
+    def degree(self) -> int:
+        """The highest degree of an entry; -1 for a zero matrix."""
+        return self._matrix.degree
+
+    @property
+    def row_degrees(self) -> tuple[int, ...]:
+        """The highest degree in each row; -1 for a zero row."""
+        return tuple(self._matrix.row_degrees)
+
+    @property
+    def column_degrees(self) -> tuple[int, ...]:
+        """The highest degree in each column; -1 for a zero column."""
+        return tuple(self._matrix.column_degrees)
+
+    def coefficient(self, exponent: int) -> sympy.ImmutableMatrix:
+        """The constant matrix that multiplies that power of the variable."""
+        return self._matrix.coefficient(exponent).to_sympy()
+
+    def det(self) -> sympy.Poly:
+        """The determinant."""
+        return self._matrix.det().to_poly(self.var)
+
+    def adjugate(self) -> PolyMatrix:
+        """The matrix with `P.adjugate() @ P` equal to det(P) times the identity."""
+        return self._like(self._matrix.adjugate())
+
+    def inv(self) -> Any:
+        """The inverse: a `PolyMatrix` if P is unimodular, else a `TransferMatrix`."""
+        return self._like(self._matrix.inv())
+
+    def kron(self, other: Any) -> Any:
+        """The Kronecker product."""
+        return self._like(self._matrix.kron(self._operand(other)))
+
+    def _display_(self) -> Listing:
+        return self._listing(self.to_sympy())

@@ -1,0 +1,116 @@
+"""The Smith form of a polynomial matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Polynomial, PolynomialMatrix, conditions_of
+from symctl.core.document import Equation, Fact, Report, Sentence, Step
+from symctl.core.result import Check, Result, result
+from symctl.polymatrix.invariants import invariant_factors, smith_transforms
+from symctl.polymatrix.model import PolyMatrix
+from symctl.polymatrix.smith_steps import smith_steps
+from symctl.reading import Var
+
+
+@result
+class SmithForm(Result):
+    """The result of `smith`: `U @ P @ V == form`, with U and V unimodular."""
+
+    P: PolyMatrix
+    _invariants: list[Polynomial]
+
+    _fields = ("rank", "invariants", "form")
+
+    @property
+    def rank(self) -> int:
+        """The normal rank."""
+        return len(self._invariants)
+
+    @cached_property
+    def invariants(self) -> tuple[sympy.Poly, ...]:
+        """The monic non-zero invariant factors, each dividing the next."""
+        return tuple(invariant.to_poly(self.P.var) for invariant in self._invariants)
+
+    @cached_property
+    def form(self) -> PolyMatrix:
+        """The diagonal matrix of the invariants, with the shape of P."""
+        matrix = self.P._matrix
+        return self.P._like(matrix.diagonal(matrix.field, self._invariants, matrix.shape))
+
+    @cached_property
+    def _transforms(self) -> tuple[PolynomialMatrix, PolynomialMatrix]:
+        return smith_transforms(self.P._matrix)
+
+    @cached_property
+    def U(self) -> PolyMatrix:
+        """The unimodular row transform."""
+        return self.P._like(self._transforms[0])
+
+    @cached_property
+    def V(self) -> PolyMatrix:
+        """The unimodular column transform."""
+        return self.P._like(self._transforms[1])
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        P = self.P._matrix
+        if not P.has_parameters:
+            return ()
+        U, V = self._transforms
+        determinants = [transform.coefficient(0).det() for transform in (U, V)]
+        return conditions_of(P, U, V, *self._invariants, nonzero=determinants)
+
+    def _checks(self) -> Iterator[Check]:
+        P, U, V, form = (part._matrix for part in (self.P, self.U, self.V, self.form))
+        invariants = [PolyMatrix(x, self.P.var)._matrix[0, 0] for x in self.invariants]
+        yield "the form holds the invariants", form == form.diagonal(P.field, invariants, P.shape)
+        yield "the invariants are monic", all(x.leading == 1 for x in invariants)
+        yield "each invariant divides the next", all(a.divides(b) for a, b in pairwise(invariants))
+        yield "U P V is the form", form == U @ (P @ V)
+        if P.shape == (len(invariants),) * 2:
+            # By the identity, det U · det V is a constant exactly when these degrees agree.
+            unimodular = P.det().degree == sum(x.degree for x in invariants)
+        else:
+            unimodular = U.is_unimodular() and V.is_unimodular()
+        yield "U and V are unimodular", unimodular
+
+    def _derive(self) -> Iterable[Step]:
+        return smith_steps(self.P._matrix, self._invariants, self.P.var)
+
+    def _report(self) -> Report:
+        var, size = self.P.var, self.P._matrix.size_text
+        last = [x.factored(var) for x in self._invariants if x.degree]
+        verdict = Sentence(
+            f"The {size} matrix has rank {self.rank}, and keeps it at every {{}}.", var
+        )
+        if last:
+            template = f"The {size} matrix has rank {self.rank}, and loses it where {{}} is zero."
+            verdict = Sentence(template, last[-1])
+        invariants = Fact("Invariant factors", tuple(x.factored(var) for x in self._invariants))
+        if max(self.P.shape) > 8:
+            return Report("Smith form", verdict, [invariants])
+        return Report(
+            "Smith form", verdict, [invariants, Equation("S", self.form._matrix.factored(var))]
+        )
+
+
+def smith(P: Any, var: Var = None) -> SmithForm:
+    """The Smith form of a polynomial matrix of any shape and rank.
+
+    It is the one diagonal matrix `U @ P @ V`, with U and V unimodular, whose non-zero entries are
+    monic and each divide the next. The product of the first k is the gcd of the k×k minors.
+
+    >>> import symctl as sc
+    >>> answer = sc.smith("[s, 1; 0, s]")
+    >>> [p.as_expr() for p in answer.invariants]
+    [1, s**2]
+    >>> answer.U @ answer.P @ answer.V == answer.form
+    True
+    """
+    matrix = P if isinstance(P, PolyMatrix) else PolyMatrix(P, var)
+    return SmithForm(matrix, invariant_factors(matrix._matrix))
