@@ -27,3 +27,4 @@ from .systems.statespace import ss as ss
 from .systems.transfer import TransferMatrix as TransferMatrix
 from .systems.transfer import tf as tf
 from .systems.transfer import zpk as zpk
+from .systems.delay import pade as pade

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import comb, prod
+from math import comb, log2, prod
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -16,7 +16,7 @@ class Size(NamedTuple):
 
     degrees: tuple[int, ...]
     terms: int
-    bits: int
+    bits: float
 
     def times(self, other: Size) -> Size:
         """A bound for a product within one field."""
@@ -61,8 +61,8 @@ def sizes_of(element: Element) -> tuple[Size, Size]:
     return top, sizes_of(scale)[0]
 
 
-def _log2(number: fmpz) -> int:
-    return int(max(abs(number) - 1, 0).bit_length())
+def _log2(number: fmpz) -> float:
+    return log2(abs(int(number)) or 1)
 
 
 def integer_from_digits(digits: str) -> fmpq:

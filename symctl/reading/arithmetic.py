@@ -43,10 +43,10 @@ class Arithmetic:
     def _allow(self, size: Size) -> None:
         degree = max(size.degrees, default=0)
         limits.require_within("the degree", degree, limits.DEGREE)
-        digits = size.bits * 10**6 // round(10**6 / log10(2))
+        digits = int(size.bits * log10(2))
         limits.require_within("the number of digits", digits, limits.DIGITS)
         limits.require_within("the number of terms", size.terms, limits.TERMS)
-        self.spend(size.terms * size.bits // 8 + 8 * degree)
+        self.spend(size.terms * int(size.bits) // 8 + 8 * degree)
 
     def spend(self, count: int) -> None:
         """Count bytes towards the limit on the expanded input."""
@@ -103,6 +103,7 @@ class Arithmetic:
             base, count = self.invert(base), -count
         if not base or base == 1 or base == -1:
             return base ** (count and 2 - count % 2)
+        limits.require_within("the exponent", count, 10**15)
         for size in sizes_of(base):
             limits.require_within("the degree", max(size.degrees, default=0) * count, limits.DEGREE)
             self._allow(size.power(count))
@@ -113,7 +114,7 @@ class Arithmetic:
         if field.has_parameters(base):
             raise InputError("a root of an expression with symbols is not a rational function")
         limits.require_within("the degree of the radicals", index, limits.RADICAL_DEGREE)
-        digits = max(size.bits for size in sizes_of(base)) * 3 // 10
+        digits = int(max(size.bits for size in sizes_of(base)) * log10(2))
         limits.require_within("the number of digits under a root", digits, limits.RADICAND_DIGITS)
         radicand = field.to_sympy(base)
         if index % 2 and radicand.is_negative:  # The real root, not SymPy's principal one.

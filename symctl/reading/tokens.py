@@ -73,6 +73,7 @@ _PATTERN = re.compile(
     """,
     re.VERBOSE,
 )
+_LOST_BACKSLASH = re.compile(r"[\a\x08]|\frac|\var|\t(?:imes|au|heta|frac|ext)|\r(?:ight|ho)")
 _UNUSUAL = re.compile(f"[^\\x00-\\x7f⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵀ{_SUBSCRIPTS}]")
 
 
@@ -90,6 +91,9 @@ def _plain(match: re.Match[str]) -> str:
 def tokenize(text: str) -> list[Token]:
     """The tokens of the text, whose brackets are checked to match."""
     limits.require_within("the length of the text", len(text), limits.BYTES)
+    if lost := _LOST_BACKSLASH.search(text):
+        advice = "put LaTeX in single quotes in TOML, and in a raw string in Python"
+        raise pointed(text, lost.start(), f"a backslash was taken as an escape; {advice}")
     tokens: list[Token] = []
     opened: list[Token] = []
     spaced = False

@@ -168,18 +168,24 @@ def _choose_variable(
     name = str(context.variable)
     if var is None and entries.variable is not None:
         return entries.variable
-    if var is None and name not in symbols:
-        free = [symbol for symbol in symbols.values() if symbol.name not in context.declared]
-        other = next((symbol for symbol in free if symbol.name in ("s", "z")), None)
-        if lone is None and entries.written == "scalar":
-            scale = entries.matrix.field.common_denominator(entries.matrix.entries())
-            lone = other is None or other not in entries.matrix.field.to_sympy(scale).free_symbols
-        if lone and (other is not None or len(free) == 1):
-            return free[0] if other is None else other
-        if other is not None:
-            advice = "give dt for discrete time" if other.name == "z" else "write it in z"
-            raise InputError(f"the input is written in {other} but not in {name}; {advice}")
-    return symbols.get(name) or context.declared.get(name, sympy.Symbol(name))
+    default = symbols.get(name) or context.declared.get(name, sympy.Symbol(name))
+    free = [symbol for symbol in symbols.values() if symbol.name not in context.declared]
+    if var is not None or name in symbols or not free:
+        return default
+    field, scalar = entries.matrix.field, entries.written == "scalar"
+    denominator = field.to_sympy(field.common_denominator(entries.matrix.entries()))
+    candidate = next((symbol for symbol in free if symbol.name in ("s", "z")), free[0])
+    standard = candidate.name in ("s", "z")
+    if lone or (lone is None and scalar and not denominator.has(candidate)):
+        if standard or len(free) == 1:
+            return candidate
+    elif standard:
+        advice = "give dt for discrete time" if candidate.name == "z" else "write it in z"
+        raise InputError(f"the input is written in {candidate} but not in {name}; {advice}")
+    # Taken as constants, x² + kx + 1 and 1/(x + 1) would silently have no roots or poles.
+    if scalar and (lone is not False or (denominator.is_Add and len(free) == 1)):
+        raise InputError(f"the input has no {name}; name its variable with var=")
+    return default
 
 
 def functions_of(matrix: Matrix, var: sympy.Symbol) -> RationalMatrix:

@@ -1,0 +1,92 @@
+import mpmath
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+import symctl as sc
+from symctl.algebra import QQ, Rational, RealAlgebraic, Roots, real_roots, sample_points
+from symctl.algebra.real_algebraic import simplest_between
+from symctl.reading import read_polynomial
+
+halves = st.integers(-4, 4).map(lambda k: Rational(k, 2))
+
+
+def roots_of(text):
+    return Roots(*read_polynomial(text))
+
+
+@given(st.lists(st.tuples(halves, halves), max_size=6))
+def test_planted_counts(points):
+    s, polynomial, planted = QQ.variable, QQ.polynomial([-3]), []
+    for x, y in points:
+        polynomial *= (s - x) ** 2 + y * y if y else s - x
+        planted += [(x, x * x + y * y - 1)] * (2 if y else 1)
+    roots = Roots(polynomial, sc.s)
+    for index, counts in enumerate(
+        [(roots.left, roots.axis, roots.right), (roots.inside, roots.circle, roots.outside)]
+    ):
+        signs = [QQ.sign(point[index]) for point in planted]
+        assert counts == (signs.count(-1), signs.count(0), signs.count(1))
+    assert len(roots) == len(list(roots)) == len(roots.numeric()) == len(planted)
+
+
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [
+        ("s^2 + 1e-60 s + 1", (2, 0, 0)),
+        ("s^2 - 1e-60 s + 1", (0, 0, 2)),
+        ("(s^4 + 3s^2 + 1)^2 (s^4 + 1)", (2, 8, 2)),
+        ("(s^2 + sqrt(2))(s + pi - 355/113)", (0, 2, 1)),
+        ("(s - j)(s + 1 + 2j)", (1, 1, 0)),
+        ("s^2 + s + a^2 + 1", (2, 0, 0)),
+    ],
+)
+def test_counts_that_floating_point_misses(text, counts):
+    roots = roots_of(text)
+    assert (roots.left, roots.axis, roots.right) == counts
+
+
+def test_counts_that_depend_on_a_parameter_are_undecided():
+    with pytest.raises(sc.UndecidedError):
+        roots_of("s^2 + s + k").right  # noqa: B018
+    with pytest.raises(sc.InputError):
+        roots_of("s + k").numeric()
+
+
+@pytest.mark.parametrize("text", ["s^5 - s - 1", "s^3 + sqrt(2)", "(s^2 + s + 1)^2 (s - 1/3)"])
+def test_exact_and_numeric_roots_are_the_same_numbers(text):
+    roots = roots_of(text)
+    values = sorted((complex(x.evalf(12)) for x in roots), key=lambda x: (round(x.real, 8), x.imag))
+    assert values == pytest.approx(roots.numeric())
+
+
+def test_many_digits_and_exact_zeros():
+    with mpmath.workdps(70):
+        assert abs(roots_of("s^3 - 2").numeric(60)[-1] - mpmath.cbrt(2)) < 1e-60
+    assert [x.real for x in roots_of("s^4 + 3s^2 + 1").numeric()] == [0, 0, 0, 0]
+    assert roots_of("s^2 + 2e-40 s + 1").numeric()[0].real < 0
+
+
+def test_real_roots_are_ordered_and_separated():
+    roots = real_roots(read_polynomial("(s^2 - 2)(s^2 - 2 - 1e-40)(s - 1)^2 (s^2 + 1)")[0])
+    samples = sample_points(roots)
+    assert len(roots) == 5
+    assert all(samples[k] < root < samples[k + 1] for k, root in enumerate(roots))
+    assert roots[3].to_sympy() == sympy.sqrt(2)
+
+
+def test_real_numbers_from_different_fields_compare():
+    root = real_roots(read_polynomial("s^4 - 10s^2 + 1")[0])[-1]
+    assert root == RealAlgebraic.of(sympy.sqrt(2) + sympy.sqrt(3))
+    assert root > RealAlgebraic.of(sympy.pi)
+    assert root.sign_of(read_polynomial("s^2 - 5 - 2sqrt(6)")[0]) == 0
+    assert root.sign_of(read_polynomial("s - 3.15")[0]) == -1
+
+
+@given(st.fractions(-3, 3, max_denominator=30), st.fractions(0, 1, max_denominator=60).filter(bool))
+def test_simplest_rational(start, width):
+    lower, upper = QQ.convert(start), QQ.convert(start + width)
+    found = simplest_between(lower, upper)
+    assert lower < found < upper
+    assert not any((lower * q).floor() + 1 < upper * q for q in range(1, int(found.q)))
