@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import lcm, prod
+from math import prod
 from typing import Any
 
 from flint import fmpq_poly, fmpz_poly
 
 from symctl.algebra.fields import QQ, Field
+from symctl.algebra.fields.parameters import ParameterField
 from symctl.algebra.flint_polynomial import FlintPolynomial
+from symctl.algebra.interpolation import integer_rows
 from symctl.algebra.polynomial import Polynomial
 
 
@@ -32,19 +34,33 @@ def eliminate(field: Field, rows: Sequence[Sequence[Polynomial]], width: int) ->
     """Bareiss's elimination in the first `width` columns, then back substitution."""
     if field is QQ:
         return _eliminate_over_integers(rows, width)
+    if isinstance(field, ParameterField):
+        return _eliminate_flattened(field, rows, width)
     work = [list(row) for row in rows]
     order, columns, minor, solution = _bareiss(work, width, field.polynomial([1]))
     return Elimination(order, columns, minor, solution)
 
 
 def _eliminate_over_integers(rows: Sequence[Sequence[Any]], width: int) -> Elimination:
-    scales = [lcm(*(int(entry.raw.denom()) for entry in row)) for row in rows]
-    work = [[(x.raw * k).numer() for x in row] for row, k in zip(rows, scales, strict=True)]
+    work, scales = integer_rows(rows)
     order, columns, minor, solution = _bareiss(work, width, fmpz_poly([1]))
     scale = prod(scales[i] for i in order)
 
     def unscale(entry: fmpz_poly) -> Polynomial:
         return FlintPolynomial(fmpq_poly(entry, scale))
+
+    return Elimination(order, columns, unscale(minor), [list(map(unscale, r)) for r in solution])
+
+
+def _eliminate_flattened(
+    field: ParameterField, rows: Sequence[Sequence[Polynomial]], width: int
+) -> Elimination:
+    work, scales = field.flatten_rows(rows)
+    order, columns, minor, solution = _bareiss(work, width, field.flatten([field.one]))
+    scale = prod((scales[i] for i in order), start=field.one)
+
+    def unscale(entry: Any) -> Polynomial:
+        return field.unflatten(entry) / scale
 
     return Elimination(order, columns, unscale(minor), [list(map(unscale, r)) for r in solution])
 

@@ -73,6 +73,15 @@ class FlintPolynomial(Polynomial):
             return FlintPolynomial(self.raw // other.raw)
         return super().__floordiv__(other)
 
+    def exact_quotient(self, divisor: Polynomial) -> Polynomial:
+        if not isinstance(divisor, FlintPolynomial):
+            return self // divisor
+        # By Gauss's lemma a primitive divisor divides in ℤ[s], where nothing is pseudo-divided.
+        bottom = divisor.raw.numer()
+        content = bottom.content()
+        quotient = self.raw.numer() // (bottom // content) * divisor.raw.denom()
+        return FlintPolynomial(fmpq_poly(quotient, content * self.raw.denom()))
+
     def __pow__(self, exponent: int) -> Polynomial:
         return FlintPolynomial(self.raw**exponent) if exponent >= 0 else super().__pow__(exponent)
 

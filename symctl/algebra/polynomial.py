@@ -74,6 +74,11 @@ class Polynomial(OverField):
         return Polynomial(self.field, [a + b for a, b in pairs])
 
     def _multiply(self, other: Polynomial) -> Polynomial:
+        if self.field.parameters and min(self.degree, other.degree) > 0:
+            # Without denominators the sums below need no gcds.
+            left, right = (self.field.common_denominator(p.coefficients) for p in (self, other))
+            if left != 1 or right != 1:
+                return (self * left)._multiply(other * right) / (left * right)
         product = [self.field.zero] * (self.degree + other.degree + 1)
         terms = [(j, b) for j, b in enumerate(other.coefficients) if b]
         for i, a in enumerate(self.coefficients):
@@ -122,6 +127,13 @@ class Polynomial(OverField):
 
     def __floordiv__(self, other: Any) -> Polynomial:
         return divmod(self, other)[0]
+
+    def exact_quotient(self, divisor: Polynomial) -> Polynomial:
+        """`self // divisor`, faster for knowing that there is no remainder."""
+        if not self.field.parameters:
+            return self // divisor
+        scale = self.field.common_denominator(self.coefficients)
+        return self * scale // divisor / scale
 
     def __mod__(self, other: Any) -> Polynomial:
         return divmod(self, other)[1]

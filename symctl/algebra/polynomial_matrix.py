@@ -6,13 +6,20 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from flint import fmpq_poly, fmpz_poly
+
 from symctl.algebra.elimination import Elimination, eliminate, permutation_sign
-from symctl.algebra.fields import Field
-from symctl.algebra.grid import FunctionGrid, Grid, hstack
+from symctl.algebra.fields import QQ, Field
+from symctl.algebra.flint_polynomial import FlintPolynomial
+from symctl.algebra.grid import FunctionGrid, Grid, dot, hstack
+from symctl.algebra.interpolation import determinant, integer_rows, largest_regular_block
 from symctl.algebra.matrix import Matrix
 from symctl.algebra.polynomial import Polynomial
 from symctl.algebra.rational_function import RationalFunction
 from symctl.core.errors import InputError
+
+# From this size on, evaluation and interpolation beat elimination on dense matrices.
+_INTERPOLATION_SIZE = 12
 
 
 class PolynomialMatrix(FunctionGrid):
@@ -74,7 +81,34 @@ class PolynomialMatrix(FunctionGrid):
     @cached_property
     def elimination(self) -> Elimination:
         """Rows and columns of a largest non-singular submatrix, and its determinant."""
-        return eliminate(self.field, self.rows, self.ncols)
+        if self.field is not QQ or min(self.shape) < _INTERPOLATION_SIZE:
+            return eliminate(self.field, self.rows, self.ncols)
+        rows, columns = largest_regular_block(self.rows)
+        block = self[rows, columns]
+        if block.degree == 1 and (leading := block.coefficient(1).det()):
+            minor = block.pencil_matrix().charpoly() * leading
+        else:
+            minor = determinant(block.rows) if rows else QQ.polynomial([1])
+        return Elimination(rows, columns, minor, [[] for _ in rows])
+
+    def pencil_matrix(self) -> Matrix:
+        """The A for which this pencil is E (sI - A), where its leading coefficient E is regular."""
+        return -(self.coefficient(1).inv() @ self.coefficient(0))
+
+    def _product(self, other: PolynomialMatrix) -> Any:
+        if self.field is not QQ:
+            return super()._product(other)
+        # Over ℤ[s] the sums need no gcds.
+        (rows, above), (columns, below) = integer_rows(self.rows), integer_rows(other.columns)
+        zero = fmpz_poly()
+        entries = (
+            [
+                FlintPolynomial(fmpq_poly(dot(row, column, zero), d * e))
+                for column, e in zip(columns, below, strict=True)
+            ]
+            for row, d in zip(rows, above, strict=True)
+        )
+        return PolynomialMatrix(QQ, entries, other.ncols)
 
     def rank(self) -> int:
         """The normal rank: the rank at all but finitely many s."""
@@ -116,8 +150,8 @@ class PolynomialMatrix(FunctionGrid):
 
     def inv(self) -> Any:
         """The inverse, as a `RationalMatrix`."""
-        adjugate, determinant = self.cramer(self**0)
-        return adjugate / determinant
+        adjugate, scale = self.cramer(self**0)
+        return adjugate / scale
 
     def is_unimodular(self) -> bool:
         """Whether the matrix is square with a constant, non-zero determinant."""

@@ -23,7 +23,7 @@ class RationalFunction(OverField):
 
     def __init__(self, numerator: Polynomial, denominator: Polynomial | None = None) -> None:
         if denominator is None:
-            denominator = numerator**0
+            denominator = numerator.field.unit
         else:
             if not denominator:
                 raise ZeroDivisionError("the denominator is zero")

@@ -14,6 +14,9 @@ from symctl.algebra import Matrix, Polynomial, PolynomialMatrix, block_diagonal,
 from symctl.algebra.grid import dot
 from symctl.polymatrix.kernel import compress_columns
 
+# Past this size, constant linear algebra beats elimination on a pencil.
+_SMALL_PENCIL = 8
+
 
 class _Pivoting:
     """Elimination of P·R, for a constant R, with pivots of least order at the roots of `bound`."""
@@ -72,7 +75,7 @@ class _Pivoting:
         previous = self.rows[k - 1][k - 1] if k else self.divisors[0]
         for row in self.rows[k + 1 :]:
             pairs = zip(row[k + 1 :], tail, strict=True)
-            row[k + 1 :] = [(pivot * x - row[k] * y) // previous for x, y in pairs]
+            row[k + 1 :] = [(pivot * x - row[k] * y).exact_quotient(previous) for x, y in pairs]
 
     def null_vector(self, j: int, modulus: Polynomial) -> list[Polynomial]:
         """The first j entries of a vector that P·R maps to 0 modulo the invariant; then comes 1."""
@@ -92,6 +95,23 @@ def _quotients(divisors: list[Polynomial]) -> list[Polynomial]:
     return [after // before for before, after in pairwise(divisors)]
 
 
+def _similarity_invariants(A: Matrix, characteristic: Polynomial) -> list[Polynomial]:
+    """The invariants of sI - A, from the ranks of powers of f(A) for each repeated factor f."""
+    n = A.nrows
+    invariants = [characteristic**0] * n
+    for factor, multiplicity in characteristic.factors():
+        if multiplicity == 1:
+            invariants[-1] *= factor
+            continue
+        step, power, nullity = A.apply(factor), A**0, 0
+        while nullity < multiplicity:  # Each block that is longer adds one to the nullity.
+            power = power @ step
+            blocks = (n - power.rank()) // factor.degree - nullity
+            invariants[n - blocks :] = [x * factor for x in invariants[n - blocks :]]
+            nullity += blocks
+    return invariants
+
+
 def invariant_factors(P: PolynomialMatrix) -> list[Polynomial]:
     """The monic non-zero invariant factors, each dividing the next."""
     rank, one = P.rank(), P.field.polynomial([1])
@@ -102,6 +122,8 @@ def invariant_factors(P: PolynomialMatrix) -> list[Polynomial]:
         # The square of every invariant but the last divides the determinant.
         repeated = (f**k for f, k in determinant.squarefree_factors() if k > 1)
         bound = product_of(P.field, repeated)
+        if bound.degree and P.degree == 1 and determinant.degree == rank > _SMALL_PENCIL:
+            return _similarity_invariants(P.pencil_matrix(), determinant)
         divisors = _Pivoting(P, bound, rank - 1).divisors if bound.degree else [one] * rank
         return _quotients([*divisors, determinant])
     bound = P.elimination.minor.gcd(P[::-1, ::-1].elimination.minor)
@@ -129,7 +151,7 @@ def _regular_transforms(P: PolynomialMatrix) -> tuple[PolynomialMatrix, Polynomi
     R = Matrix(field, found.R)
     adjugate, scale = (P @ R).cramer(P**0)
     U = PolynomialMatrix.diagonal(field, invariants) @ (T_inverse @ adjugate)
-    return U.map(lambda entry: entry // scale), R @ T
+    return U.map(lambda entry: entry.exact_quotient(scale)), R @ T
 
 
 def smith_transforms(P: PolynomialMatrix) -> tuple[PolynomialMatrix, PolynomialMatrix]:

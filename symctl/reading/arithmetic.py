@@ -54,6 +54,8 @@ class Arithmetic:
         limits.require_within("the expanded size in bytes", self._bytes, limits.EXPANDED_BYTES)
 
     def _operands(self, left: Element, right: Element) -> tuple[Element, Element]:
+        if field_of(left) is field_of(right):
+            return left, right
         field = common_field(field_of(left), field_of(right))
         return field.convert(left), field.convert(right)
 
@@ -101,7 +103,7 @@ class Arithmetic:
         count = int(exponent.p)
         if count < 0:
             base, count = self.invert(base), -count
-        if not base or base == 1 or base == -1:
+        if field_of(base).as_rational(base) in (0, 1, -1):
             return base ** (count and 2 - count % 2)
         limits.require_within("the exponent", count, 10**15)
         for size in sizes_of(base):

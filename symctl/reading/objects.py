@@ -120,6 +120,8 @@ class _CellReader:
     def __init__(self, context: Context, field: Field) -> None:
         self._context = context if context.shape == "list" else replace(context, shape="scalar")
         self._arithmetic = Arithmetic()
+        self._field: Any = field
+        self._positions = {symbol: k for k, symbol in enumerate(field.parameters)}
         self._symbols = {symbol: field.from_sympy(symbol) for symbol in field.parameters}
 
     def read(self, cell: Any) -> list[Element]:
@@ -155,6 +157,25 @@ class _CellReader:
             return self._expression(cell.to_sympy()[0])
         raise InputError(f"cannot read {_describe(cell)} as a number or an expression")
 
+    def _terms(self, node: sympy.Expr) -> dict[tuple[int, ...], Rational] | None:
+        """The terms of a polynomial that is already expanded, and so needs no arithmetic."""
+        terms: dict[tuple[int, ...], Rational] = {}
+        for term in sympy.Add.make_args(node):
+            exponents, coefficient = [0] * len(self._positions), QQ.one
+            for factor in sympy.Mul.make_args(term):
+                base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
+                if factor.is_Rational:
+                    coefficient *= _within_limits(Rational(factor.p, factor.q))
+                elif base in self._positions and exponent.is_Integer and exponent.p > 0:
+                    exponents[self._positions[base]] += exponent.p
+                else:
+                    return None
+            if (key := tuple(exponents)) in terms or not coefficient:
+                return None
+            limits.require_within("the degree", max(key), limits.DEGREE)
+            terms[key] = coefficient
+        return terms
+
     def _expression(self, node: sympy.Expr) -> Element:
         arithmetic = self._arithmetic
         if node.is_Rational:
@@ -163,6 +184,8 @@ class _CellReader:
             return self._symbols.get(node) or field_for([node]).from_sympy(node)
         if node.is_Float:
             return from_decimal(str(float(node)) if node._prec == 53 else str(node))
+        if self._positions and (terms := self._terms(node)) is not None:
+            return self._field.from_terms(terms)
         if node.is_Add:
             return arithmetic.total([self._expression(term) for term in node.args])
         if node.is_Mul:

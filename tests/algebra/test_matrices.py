@@ -1,11 +1,12 @@
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy.polys.matrices import DomainMatrix
 
 import symctl as sc
 from symctl.algebra import QQ, Matrix, PolynomialMatrix, block_diagonal, field_for, hstack
+from symctl.algebra.elimination import eliminate, permutation_sign
 from tests.support.strategies import matrices, polynomial_matrices
 
 sizes = st.integers(0, 4)
@@ -72,3 +73,28 @@ def test_empty_blocks_keep_their_shapes():
     assert (tall @ wide).shape == block_diagonal(tall, wide).shape == (2, 3)
     with pytest.raises(sc.InputError, match="2×0, 0×3"):
         hstack(tall, wide)
+
+
+@settings(max_examples=12)
+@given(st.integers(10, 13), st.integers(0, 1), st.randoms(use_true_random=False))
+def test_interpolation_equals_elimination(inner, degree, rng):
+    def dense(nrows, ncols, length):
+        entries = [QQ.polynomial(rng.choices(range(-3, 4), k=length)) for _ in range(nrows * ncols)]
+        return PolynomialMatrix(QQ, (entries[i::nrows] for i in range(nrows)))
+
+    P = dense(12, inner, 2) @ dense(inner, 12, degree + 1) / 3
+    expected = eliminate(QQ, P.rows, 12)
+    found = P.elimination
+    assert len(found.pivot_rows) == len(expected.pivot_rows)
+    block = eliminate(QQ, P[found.pivot_rows, found.pivot_columns].rows, len(found.pivot_rows))
+    assert found.minor == block.minor * permutation_sign(block.pivot_rows)
+
+
+@given(polynomial_matrices(3, 3, 1), polynomial_matrices(3, 3, 1))
+def test_products_and_inverses_with_parameters_in_denominators(first, second):
+    a = GENERIC.from_sympy(sympy.Symbol("a"))
+    P = first / (a + 1) + second * a
+    at = {sympy.Symbol("a"): sympy.Integer(2)}
+    assert (P @ P).subs(at) == P.subs(at) @ P.subs(at)
+    assert P.det().subs(at) == P.subs(at).det()
+    assert P @ P.adjugate() == P**0 * P.det()

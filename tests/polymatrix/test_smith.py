@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import symctl as sc
 from symctl import s
-from symctl.algebra import QQ, PolynomialMatrix, field_for, gcd_of
+from symctl.algebra import QQ, PolynomialMatrix, RationalFunction, block_diagonal, field_for, gcd_of
 from symctl.polymatrix.smith_steps import minors
 from tests.support.strategies import polynomial_matrices, unimodular_matrices
 
@@ -90,3 +90,13 @@ def test_results_are_immutable():
 def test_a_rational_matrix_is_refused():
     with pytest.raises(sc.InputError, match="polynomial matrix"):
         sc.smith("[1/s, 1]")
+
+
+@settings(max_examples=10)
+@given(st.lists(st.sampled_from(FACTORS[2:]), min_size=4, max_size=4), st.data())
+def test_large_pencils_have_the_invariants_of_their_companion_blocks(steps, data):
+    invariants = list(accumulate(steps, mul))
+    A = block_diagonal(*(sc.ss(RationalFunction(X**0, f))._A for f in invariants))
+    E = data.draw(unimodular_matrices(A.nrows, 0))
+    found = sc.smith(E @ PolynomialMatrix.characteristic(A))._invariants
+    assert found == [1] * (A.nrows - 4) + invariants

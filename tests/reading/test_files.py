@@ -86,8 +86,10 @@ def test_truncated_array_files(tmp_path, suffix):
             sc.load(tmp_path / f"cut{suffix}")
 
 
-VALUES = ['"s"', '"1/z"', '"[1,2]"', '""', "1", "-0.5", "inf", "true", "[]", "[[]]", "[1, 2]", "[[1]]",
-          '["k"]', "{a = 1}", "1979-05-27", "[[1], 2]", "[true]", '"j"', "1e400"]  # fmt: skip
+VALUES = [
+    '"s"', '"1/z"', '"[1,2]"', '""', "1", "-0.5", "inf", "true", "[]", "[[]]", "[1, 2]", "[[1]]",
+    '["k"]', "{a = 1}", "1979-05-27", "[[1], 2]", "[true]", '"j"', "1e400",
+]  # fmt: skip
 KEYS = ["p", "P", "G", "A", "B", "C", "D", "dt", "parameters", "var"]
 
 

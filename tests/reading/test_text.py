@@ -205,7 +205,8 @@ def test_the_variable():
 
 PIECES = [
     *"()[]{},;+-*/^ \n=&'.±²√½$_", "s", "k", "j", "pi", "0", "1", "2,5", "1e3", "sqrt(", "exp(",
-    "diag(", r"\frac", r"\\", r"\begin{bmatrix}", r"\end{bmatrix}", "A=", "B=", "dt=", "p(s)=", "[]",
+    "diag(", r"\frac", r"\\", r"\begin{bmatrix}", r"\end{bmatrix}", "A=", "B=", "dt=", "p(s)=",
+    "[]",
 ]  # fmt: skip
 
 

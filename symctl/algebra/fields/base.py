@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -135,6 +136,11 @@ class Field(ABC):
         from symctl.algebra.polynomial import Polynomial
 
         return Polynomial(self, [self.convert(c) for c in coefficients])
+
+    @cached_property
+    def unit(self) -> Polynomial:
+        """The polynomial 1."""
+        return self.polynomial([1])
 
     @property
     def variable(self) -> Polynomial:

@@ -35,6 +35,15 @@ class ParameterFraction(Scalar):
     def __bool__(self) -> bool:
         return not self.numerator.is_zero()
 
+    def __eq__(self, other: object) -> bool:
+        if type(other) is ParameterFraction and other.field is self.field:
+            return self.numerator == other.numerator and self.denominator == other.denominator
+        if type(other) is int:
+            return self.denominator.is_one() and self.numerator == other
+        return super().__eq__(other)
+
+    __hash__ = Scalar.__hash__
+
     def __neg__(self) -> ParameterFraction:
         return ParameterFraction(self.field, -self.numerator, self.denominator)
 
@@ -97,6 +106,12 @@ class ParameterField(Field):
     def from_integer_polynomial(self, polynomial: fmpz_mpoly) -> ParameterFraction:
         """The element that an integer polynomial in the atoms denotes."""
         return ParameterFraction(self, polynomial, self._unit)
+
+    def from_terms(self, terms: dict[tuple[int, ...], fmpq]) -> ParameterFraction:
+        """The polynomial with these coefficients, keyed by the exponents of the atoms."""
+        scale = QQ.common_denominator(terms.values())
+        numerator = self.context.from_dict({m: (c * scale).p for m, c in terms.items()})
+        return ParameterFraction(self, numerator, self.context.constant(scale.p))
 
     def as_rational(self, element: ParameterFraction) -> fmpq | None:
         top, bottom = element.numerator, element.denominator
@@ -174,13 +189,19 @@ class ParameterField(Field):
         position = self.atoms.index(parameter)
         others = self.atoms[:position] + self.atoms[position + 1 :]
         rest = parameter_field(others) if others else QQ
-        return RationalFunction(
-            *(_collect(part, position, rest) for part in (element.numerator, element.denominator))
-        )
+        top = _collect(element.numerator, position, rest)
+        if element.denominator.is_one():
+            return RationalFunction(top)
+        return RationalFunction(top, _collect(element.denominator, position, rest))
 
-    def flatten(self, coefficients: Sequence[ParameterFraction]) -> fmpz_mpoly:
-        """A multiple of the polynomial, as an integer polynomial in s and the atoms."""
-        scale = self.common_denominator(coefficients).numerator
+    def flatten(
+        self, coefficients: Sequence[ParameterFraction], multiple: ParameterFraction | None = None
+    ) -> fmpz_mpoly:
+        """A multiple of the polynomial, as an integer polynomial in s and the atoms.
+
+        By default it is multiplied by the common denominator of its coefficients.
+        """
+        scale = (multiple or self.common_denominator(coefficients)).numerator
         return self._flat_context.from_dict(
             {
                 (k, *monomial): value
@@ -188,6 +209,14 @@ class ParameterField(Field):
                 for monomial, value in (c.numerator * (scale / c.denominator)).terms()
             }
         )
+
+    def flatten_rows(
+        self, rows: Sequence[Sequence[Polynomial]]
+    ) -> tuple[list[list[fmpz_mpoly]], list[ParameterFraction]]:
+        """The rows flattened, with the element that each was multiplied by."""
+        scales = [self.common_denominator(c for x in row for c in x.coefficients) for row in rows]
+        pairs = zip(rows, scales, strict=True)
+        return [[self.flatten(x.coefficients, k) for x in row] for row, k in pairs], scales
 
     def unflatten(self, flat: fmpz_mpoly) -> Polynomial:
         """The polynomial in s that a flattened one denotes."""

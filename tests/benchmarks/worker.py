@@ -1,0 +1,40 @@
+"""One timed run, in a process of its own: `worker.py TOOL JOB`, with the input on stdin.
+
+A job builds the tool's own form of the input, and returns the call to time and a function that
+turns its result into plain data. It first runs on a tiny input, so that imports are not timed.
+"""
+
+import json
+import resource
+import runpy
+import sys
+import time
+from pathlib import Path
+
+WARM_UP = {
+    "P": [[[1, 1], [2], [0, 1]], [[3], [1, 0, 1], [1]], [[1], [1, 2], [5]]],
+    "A": [[0, 1], [-2, -3]],
+    "B": [[0], [1]],
+    "C": [[1, 0]],
+    "A0": [[-2, 1], [0, -3]],
+    "dA": [[1, 2], [3, 1]],
+    "p": [1, 2, 3],
+    "path": "1/(s+1)",
+}
+
+
+def main(tool, name):
+    sys.set_int_max_str_digits(0)
+    job = runpy.run_path(str(Path(__file__).parent / "tools" / f"{tool}.py"))[name]
+    job(WARM_UP)[0]()
+    call, describe = job(json.load(sys.stdin))
+    wall, cpu = time.perf_counter(), time.process_time()
+    outcome = call()
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
+    json.dump({"wall": wall, "cpu": cpu, "megabytes": megabytes, **describe(outcome)}, sys.stdout)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
