@@ -1,0 +1,58 @@
+"""Least-degree solutions of P X = C, and what keeps ranks and null spaces under substitution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import sympy
+
+from symctl.algebra import Element, PolynomialMatrix, conditions_of, unify
+from symctl.polymatrix.kernel import solve_at_degree
+from symctl.polymatrix.row_basis import divide_by_basis, popov_basis
+
+
+def obstruction(
+    P: PolynomialMatrix, C: PolynomialMatrix
+) -> tuple[PolynomialMatrix, PolynomialMatrix]:
+    """(D, R): a greatest left divisor of P, and the remainder of C by it. P X = C needs R = 0."""
+    divisor = popov_basis(P.T)
+    return divisor.T, divide_by_basis(C.T, divisor)[1].T
+
+
+def least_solution(P: PolynomialMatrix, C: PolynomialMatrix) -> PolynomialMatrix | None:
+    """The solution of P X = C in which each column has the least degree; None if there is none."""
+    P, C = unify(P, C)
+    rank = P.rank()
+    # With generic coefficients the degree is just below that of the null space.
+    spread = rank * max(P.degree, 0) // (P.ncols - rank) if rank < P.ncols else 0
+    degree = max(C.degree - P.degree, spread - 1, 0)
+    solution = solve_at_degree(P, C, degree)
+    if solution is None and not obstruction(P, C)[1].is_zero:
+        return None
+    while solution is None:
+        degree += degree // 2 + 1
+        solution = solve_at_degree(P, C, degree)
+    return solution
+
+
+def left_inverse(P: PolynomialMatrix) -> PolynomialMatrix | None:
+    """A polynomial L with L P = I. There is one just when P has full column rank at every s."""
+    solution = least_solution(P.T, P.identity(P.field, P.ncols))
+    return None if solution is None else solution.T
+
+
+def simplest(elements: Iterable[Element]) -> Element:
+    """The non-zero element that brings the fewest and shortest conditions."""
+    return min(filter(None, elements), key=lambda x: len(str(conditions_of(nonzero=[x]))))
+
+
+def kernel_conditions(P: PolynomialMatrix, basis: PolynomialMatrix) -> tuple[sympy.Expr, ...]:
+    """The conditions under which a Popov basis of the right null space stays a minimal basis.
+
+    P keeps its rank while a coefficient of one minor is not zero. The basis stays reduced as its
+    pivots are monic, and keeps full rank at every s while its left inverse is defined.
+    """
+    if not P.has_parameters:
+        return ()
+    witness = simplest(P.elimination.minor.coefficients)
+    return conditions_of(P, basis, left_inverse(basis), nonzero=[witness])
