@@ -1,0 +1,78 @@
+"""What the results that are sampled over frequency have in common."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from symctl.core.document import Math, Table
+from symctl.core.result import Result
+
+OMEGA = Math("ω", r"\omega")
+_SHOWN_ROWS = 9
+
+
+class Sampled(Result):
+    """A floating-point result. Its arrays are read-only, with frequency as the first index."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):  # type: ignore[arg-type]
+            if isinstance(value := getattr(self, field.name), np.ndarray):
+                value.setflags(write=False)
+
+    @property
+    def exact(self) -> bool:
+        """False: the values are floating-point samples."""
+        return False
+
+
+def frozen(values: Any) -> np.ndarray:
+    """A read-only array."""
+    array = np.array(values)
+    array.setflags(write=False)
+    return array
+
+
+def doubles(values: Any) -> np.ndarray:
+    """The values as complex doubles, whether or not they are mpmath numbers."""
+    return np.asarray(values, dtype=complex)
+
+
+def close(first: Any, second: Any, scale: Any = None, tolerance: float = 1e-8) -> bool:
+    """Whether two arrays agree, relative to `scale` or else to the larger of each pair."""
+    first, second = doubles(first), doubles(second)
+    if first.shape != second.shape:
+        return False
+    size = np.maximum(abs(first), abs(second)) if scale is None else scale
+    with np.errstate(invalid="ignore"):
+        error = abs(first - second)
+        return bool(np.all((first == second) | (np.isfinite(error) & (error <= tolerance * size))))
+
+
+def sizes(stack: np.ndarray) -> np.ndarray:
+    """The Frobenius norm of each matrix in a stack."""
+    return np.linalg.norm(doubles(stack), axis=(1, 2))
+
+
+def table(omega: np.ndarray, header: list[Any], *columns: np.ndarray) -> Table:
+    """A few evenly spaced rows of sampled columns. A two-dimensional one gives several columns."""
+    rows = np.unique(np.linspace(0, len(omega) - 1, min(len(omega), _SHOWN_ROWS)).round())
+    lines = [
+        [float(omega[k]), *(x for column in columns for x in np.ravel(column[k]).tolist())]
+        for k in rows.astype(int)
+    ]
+    return Table(lines, [OMEGA, *header], labelled=True)
+
+
+def indexed(text: str, latex: str, count: int) -> list[Math]:
+    """Column headings such as σ1, σ2, …."""
+    return [Math(f"{text}{k}", f"{latex}_{{{k}}}") for k in range(1, count + 1)]
+
+
+def where(omega: np.ndarray) -> str:
+    """The grid in words, to end a sentence with."""
+    if len(omega) == 1:
+        return f"at {omega[0]:.4g} rad/s"
+    return f"at {len(omega)} frequencies from {omega.min():.4g} to {omega.max():.4g} rad/s"

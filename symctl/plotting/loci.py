@@ -1,0 +1,135 @@
+"""Curves in the complex plane: characteristic loci, Nyquist diagrams and Nyquist arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from symctl.plotting.canvas import canvas, panels
+
+_DISCS = 45
+
+
+def _dress(axes: Axes) -> None:
+    axes.axhline(0, color="0.6", linewidth=0.6, zorder=0)
+    axes.axvline(0, color="0.6", linewidth=0.6, zorder=0)
+    axes.grid(True, alpha=0.25)
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def _along(points: np.ndarray, fractions: Any) -> np.ndarray:
+    """The segments of a curve at those fractions of its length."""
+    travelled = np.cumsum(np.nan_to_num(abs(np.diff(points))))
+    if not len(travelled) or not travelled[-1]:
+        return np.zeros(0, dtype=int)
+    return np.unique(np.searchsorted(travelled, np.asarray(fractions) * travelled[-1]))
+
+
+def _arrows(axes: Axes, points: np.ndarray, colour: str, fractions: Any = (0.3, 0.7)) -> None:
+    style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0, "linewidth": 0}
+    for k in _along(points, fractions):
+        tail, head = points[k : k + 2]
+        ends = {"xy": (head.real, head.imag), "xytext": (tail.real, tail.imag)}
+        axes.annotate("", **ends, arrowprops={**style, "mutation_scale": 15})  # type: ignore[arg-type]
+
+
+def _discs(axes: Axes, centres: np.ndarray, radii: np.ndarray, colour: str) -> None:
+    evenly = np.linspace(0, len(centres) - 1, min(len(centres), _DISCS // 3)).astype(int)
+    chosen = np.union1d(_along(centres, np.linspace(0, 1, _DISCS)), evenly)
+    chosen = chosen[np.isfinite(radii[chosen]) & np.isfinite(centres[chosen])]
+    discs = [Circle((centres[k].real, centres[k].imag), radii[k]) for k in chosen]
+    axes.add_collection(PatchCollection(discs, facecolor=colour, edgecolor="none", alpha=0.04))
+    axes.add_collection(
+        PatchCollection(discs, facecolor="none", edgecolor=colour, alpha=0.4, linewidth=0.5)
+    )
+    axes.autoscale_view()
+
+
+def _reach(values: np.ndarray) -> float:
+    """A radius that shows -1 and the crossings of the negative real axis near it."""
+    crossing = (values.imag[1:] * values.imag[:-1] <= 0) & (values.real[1:] < 0)
+    sizes = abs(values[1:][crossing])
+    return max(4.0, 1.5 * sizes[sizes < 30].max(initial=0))
+
+
+def plot_loci(
+    ax: Any,
+    values: np.ndarray,
+    *,
+    title: str,
+    outlines: Mapping[str, np.ndarray] | None = None,
+    radii: np.ndarray | None = None,
+    unbounded: bool = False,
+    closed: bool = False,
+) -> Figure:
+    """Draw each column as a branch, with its mirror image dashed, and mark -1.
+
+    `unbounded` loci are cut off at a radius. If they are also `closed`, the parts beyond it are
+    drawn dotted just outside it, so that the encirclements can still be counted.
+    """
+    figure, axes = canvas(ax, figsize=(6.8, 5.2))
+    reach = _reach(values) if unbounded else np.inf
+    if unbounded and not closed:
+        reach = max(reach, 2 * float(np.nanmin(abs(values), axis=0).max()))
+    for k, branch in enumerate(values.T):
+        colour, far = f"C{k}", abs(branch) > reach
+        label = rf"$\lambda_{{{k + 1}}}$" if values.shape[1] > 1 else r"$\omega > 0$"
+        if closed and far.any():
+            excess = np.log(np.maximum(abs(branch) / reach, 1))
+            squeezed = reach * (1 + (0.15 + 0.05 * k) * excess / (1 + excess))
+            branch = np.where(far, squeezed * np.exp(1j * np.angle(branch)), branch)
+            joined = np.convolve(far, [1, 1, 1], "same") > 0
+            outer = np.where(joined, branch, np.nan)
+            for half in (outer, outer[::-1].conj()):
+                axes.plot(half.real, half.imag, ":", color=colour, linewidth=1.2)
+                _arrows(axes, half, colour, [0.6])
+        near = np.where(far, np.nan, branch)
+        marker = "o" if len(near) < 12 or not np.nansum(abs(np.diff(near))) else ""
+        axes.plot(near.real, near.imag, color=colour, linewidth=1.8, marker=marker, label=label)
+        axes.plot(near.real, -near.imag, "--", color=colour, linewidth=1, alpha=0.7)
+        _arrows(axes, near, colour)
+        _arrows(axes, near[::-1].conj(), colour, [0.5])
+        if radii is not None:
+            _discs(axes, near, radii, colour)
+    axes.plot([-1], [0], "+", color="crimson", markersize=11, markeredgewidth=1.8)
+    for k, (label, outline) in enumerate((outlines or {}).items()):
+        limits = axes.dataLim.frozen()
+        shade = str(0.25 + 0.15 * (k % 4))
+        axes.plot(outline.real, outline.imag, "-.", color=shade, linewidth=0.9, label=label)
+        if abs(outline).max() > 6:  # A large circle must not shrink the loci.
+            axes.dataLim.set(limits)
+    _dress(axes)
+    axes.autoscale_view()
+    axes.set(xlabel="Real part", ylabel="Imaginary part", title=title)
+    if values.shape[1] > 1 or outlines:
+        axes.legend()
+    return figure
+
+
+def plot_array(
+    ax: Any, values: np.ndarray, radii: np.ndarray, *, name: str, title: str, whole: bool
+) -> Figure:
+    """The entries of a sampled matrix, or only its diagonal, with discs on the diagonal ones."""
+    size = values.shape[1]
+    cells = [(i, j) for i in range(size) for j in range(size) if whole or i == j]
+    rows = size if whole else 1
+    figure, axes = panels(ax, rows, size, figsize=(3.6 * size + 0.6, 3.2 * rows + 0.6))
+    for panel, (i, j) in zip(axes, cells, strict=True):
+        entry, colour = values[:, i, j], "C0" if i == j else "0.35"
+        panel.plot(entry.real, entry.imag, color=colour, marker="o" if len(entry) < 12 else "")
+        _arrows(panel, entry, colour, [0.5])
+        if i == j:
+            _discs(panel, entry, radii[:, i], colour)
+        _dress(panel)
+        panel.set_title(rf"${name}_{{{i + 1}{j + 1}}}$")
+    if ax is None:
+        figure.suptitle(title)
+        figure.supxlabel("Real part", fontsize="medium")
+        figure.supylabel("Imaginary part", fontsize="medium")
+    return figure
