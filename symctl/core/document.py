@@ -30,6 +30,14 @@ class Approx:
     decimal: float | complex | None = None
 
 
+@dataclass(frozen=True)
+class Where:
+    """The values of a variable that lie in a real SymPy set, shown as inequalities."""
+
+    variable: Value
+    values: Value
+
+
 @dataclass(frozen=True, init=False)
 class Sentence:
     """Prose with inline mathematics: each ``{}`` of the template takes the next value."""
@@ -108,6 +116,11 @@ class Printable:
 
         return to_notebook(self._display_())
 
+    def _repr_markdown_(self) -> str | None:
+        from symctl.core.printing import is_document, to_markdown
+
+        return to_markdown(self, steps=False) if is_document(self) else None
+
 
 @dataclass(frozen=True, repr=False)
 class Report(Printable):
@@ -125,7 +138,8 @@ class Report(Printable):
 class Step(Printable):
     """One step of a derivation: a sentence of reasoning, then the mathematics.
 
-    `data` holds what was computed in the step, so that a program can replay it.
+    `data` holds what was computed in the step, so that a program can replay it. Its `topic`, if
+    there is one, heads this step and those after it.
     """
 
     reason: str | Sentence

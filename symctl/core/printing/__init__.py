@@ -1,0 +1,96 @@
+"""The printed forms of results, models and documents: text, LaTeX, Markdown and JSON."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from symctl.core.document import Derivation, Fact, Listing, Report, Section, Sentence, Step, Table
+from symctl.core.printing.data import data_of
+from symctl.core.printing.latex import (
+    FRAGMENT_WIDTH,
+    PAGE_WIDTH,
+    PREAMBLE,
+    LatexWriter,
+    MarkdownWriter,
+    NotebookWriter,
+)
+from symctl.core.printing.latex_notation import LatexNotation
+from symctl.core.printing.listings import listing_latex, listing_text
+from symctl.core.printing.notation import unmarked
+from symctl.core.printing.text import WIDTH, TextWriter
+from symctl.core.printing.text_notation import TextNotation
+from symctl.core.printing.values import Formulas
+from symctl.core.result import Result, Verification
+
+__all__ = ["data_of", "is_document", "to_json", "to_latex", "to_markdown", "to_notebook", "to_text"]
+
+_DOCUMENTS = (Result, Verification, Report, Section, Derivation, Step, Table, Fact, Sentence, str)
+
+
+def _shown(value: Any) -> Any:
+    return value._display_() if hasattr(value, "_display_") else value
+
+
+def is_document(value: Any) -> bool:
+    """Whether the value prints as prose and displays, rather than as one formula."""
+    return isinstance(_shown(value), _DOCUMENTS)
+
+
+def _formula(value: Any, full: bool) -> str:
+    if isinstance(value, Listing):
+        return listing_latex(value)
+    return unmarked(Formulas(LatexNotation(full))(value))
+
+
+def to_text(
+    value: Any, steps: bool = False, *, full: bool = False, width: int = WIDTH, flag: str = ""
+) -> str:
+    """Plain text. `flag` is how the reader asks for abbreviated values whole."""
+    value = _shown(value)
+    if isinstance(value, Listing):
+        return listing_text(value)
+    if not is_document(value):
+        return unmarked(Formulas(TextNotation(full))(value))
+    writer = TextWriter(full, width)
+    writer.write(value, steps, f"; {flag or 'sc.text(x, full=True)'} prints them whole")
+    return writer.text()
+
+
+def to_latex(
+    value: Any, steps: bool = True, standalone: bool = False, *, full: bool = False
+) -> str:
+    """A fragment or a whole document; a value that is no document gives a bare formula."""
+    value = _shown(value)
+    if not (standalone or is_document(value)):
+        return _formula(value, full)
+    whole = full or isinstance(value, Listing)
+    writer = LatexWriter(whole, PAGE_WIDTH if standalone else FRAGMENT_WIDTH)
+    writer.write(value, steps)
+    body = writer.text()
+    return f"{PREAMBLE}\\begin{{document}}\n\n{body}\n\n\\end{{document}}" if standalone else body
+
+
+def to_markdown(value: Any, steps: bool = True, *, full: bool = False) -> str:
+    """Markdown, with LaTeX between dollar signs."""
+    value = _shown(value)
+    if not is_document(value):
+        return f"$$\n{_formula(value, full)}\n$$"
+    writer = MarkdownWriter(full)
+    writer.write(value, steps)
+    return writer.text()
+
+
+def to_notebook(value: Any) -> str:
+    """One formula between dollar signs, for `_repr_latex_`."""
+    value = _shown(value)
+    if not is_document(value):
+        return rf"$\displaystyle {_formula(value, False)}$"
+    writer = NotebookWriter()
+    writer.write(value)
+    return writer.text()
+
+
+def to_json(value: Any, steps: bool = False) -> str:
+    """JSON text, in which nothing is abbreviated."""
+    return json.dumps(data_of(value, steps), indent=2, allow_nan=False)

@@ -1,0 +1,119 @@
+"""Results as JSON data. Exact values are strings that symctl reads back; counts are numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import sympy
+
+from symctl.core.document import Approx, Derivation, Listing, Math, Sentence, Step, Where
+from symctl.core.errors import SymctlError
+from symctl.core.printing.notation import unmarked
+from symctl.core.printing.text import TextWriter
+from symctl.core.printing.text_notation import PlainNotation
+from symctl.core.printing.values import Formulas, Grid, normal
+from symctl.core.result import Result, Verification
+
+_COUNTS = ("left", "axis", "right", "inside", "circle", "outside")
+
+
+def data_of(value: Any, steps: bool = False) -> Any:
+    """Lists, dictionaries, strings, numbers, Booleans and None."""
+    if isinstance(value, Result):
+        return _result(value, steps)
+    if isinstance(value, Verification):
+        return {"verified": bool(value), "checks": dict(value.checks)}
+    if isinstance(value, Step):
+        return {"reason": _line(value.reason), "text": _text(value), "data": data_of(value.data)}
+    if isinstance(value, bool | str) or value is None:
+        return value
+    if isinstance(value, int) and abs(value) < 2**53:
+        return value
+    if hasattr(value, "_display_") and isinstance(shown := value._display_(), Listing):
+        return _model(shown)
+    value = normal(value)
+    if isinstance(value, Grid):
+        return [list(map(data_of, row)) for row in value.rows]
+    if isinstance(value, sympy.Basic):
+        return _symbolic(value)
+    if isinstance(value, Mapping):
+        return {str(key): data_of(item) for key, item in value.items()}
+    if hasattr(value, "_asdict"):
+        return data_of(value._asdict())
+    if isinstance(value, list | tuple | Derivation):
+        return list(map(data_of, value))
+    if isinstance(value, set | frozenset):
+        return sorted(map(data_of, value), key=str)
+    if hasattr(value, "imag"):
+        return _number(value)
+    if isinstance(value, Approx | Where):
+        return data_of(value.exact if isinstance(value, Approx) else value.values)
+    if isinstance(value, Sentence | Math):
+        return _line(value)
+    if is_dataclass(value):
+        names = [field.name for field in fields(value) if not field.name.startswith("_")]
+        return {name: data_of(getattr(value, name)) for name in names}
+    return str(value)
+
+
+def _text(value: Any) -> str:
+    writer = TextWriter()
+    writer.write(value)
+    return writer.text()
+
+
+def _line(value: Any) -> str:
+    return " ".join(_text(value).split())
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, int):
+        return value
+    if isinstance(value, complex) or value.imag:
+        return {"real": _number(value.real), "imag": _number(value.imag)}
+    return float(value) if math.isfinite(value) else str(float(value))
+
+
+def _symbolic(value: sympy.Basic) -> Any:
+    if isinstance(value, sympy.logic.boolalg.BooleanAtom):
+        return bool(value)
+    text = unmarked(Formulas(PlainNotation())(value))
+    for sign, plain in {"≤": "<=", "≥": ">=", "≠": "!=", "∪": "U", "∅": "{}"}.items():
+        text = text.replace(sign, plain)
+    return text
+
+
+def _model(listing: Listing) -> Any:
+    """A matrix alone is its rows; a model with more to say is a [system] table."""
+    (name, first), *rest = listing.parts
+    if not name:
+        first = first if isinstance(first, sympy.MatrixBase) else [[first]]
+        if not rest:
+            return data_of(first)
+    return {key or "G": data_of(part) for key, part in [(name, first), *rest]}
+
+
+def _result(answer: Result, steps: bool) -> dict[str, Any]:
+    data: dict[str, Any] = {"kind": type(answer).__name__}
+    for name in answer._fields:
+        data[name] = _field(answer, name)
+    if hasattr(answer, "_polynomial") and hasattr(answer, "numeric"):
+        data["count"] = len(answer)  # type: ignore[arg-type]
+        if not answer._polynomial.has_parameters:
+            data["numeric"] = data_of(answer.numeric())
+            data.update({name: _field(answer, name) for name in _COUNTS})
+    data.update(exact=bool(answer.exact), conditions=data_of(answer.conditions))
+    if steps:
+        data["steps"] = data_of(answer.steps)
+    return data
+
+
+def _field(answer: Result, name: str) -> Any:
+    """A field that is undefined for this input is null."""
+    try:
+        return data_of(getattr(answer, name))
+    except SymctlError:
+        return None

@@ -1,0 +1,37 @@
+"""Models printed whole, in text and LaTeX that symctl reads back."""
+
+from __future__ import annotations
+
+from symctl.core.document import Listing
+from symctl.core.printing.latex_notation import LatexNotation
+from symctl.core.printing.notation import unmarked
+from symctl.core.printing.text import aligned_matrix
+from symctl.core.printing.text_notation import TextNotation
+from symctl.core.printing.values import Formulas, Grid, normal
+
+_LONGEST_LINE = 60
+
+
+def listing_text(listing: Listing) -> str:
+    """One `name = value` after another; a long matrix takes a line for each row."""
+    formula, lines = Formulas(TextNotation(readable=True)), []
+    for name, part in listing.parts:
+        value, before = normal(part), f"{name} = " if name else ""
+        if isinstance(value, Grid) and value.rows and value.ncols:
+            cells = formula.cells(value)
+            line = unmarked(formula.notation.matrix(cells))
+            lines += aligned_matrix(before, cells) if len(line) > _LONGEST_LINE else [before + line]
+        elif name in ("var", "parameters"):
+            lines.append(before + ", ".join(map(str, value if name != "var" else [value])))
+        else:
+            lines.append(before + ("True" if value is True else unmarked(formula(value))))
+    return "\n".join(lines)
+
+
+def listing_latex(listing: Listing) -> str:
+    """One formula, without dollar signs."""
+    formula, parts = Formulas(LatexNotation(readable=True)), []
+    for name, value in listing.parts:
+        before = "" if not name else f"{name} = " if len(name) == 1 else rf"\mathrm{{{name}}} = "
+        parts.append(before + (r"\mathrm{True}" if value is True else unmarked(formula(value))))
+    return r", \quad ".join(parts)

@@ -1,0 +1,265 @@
+"""SymPy expressions as people write them. Subclasses give the spelling for each format.
+
+The strings carry marks where a line may break: `BREAK` at the outer level, `WEAK` inside brackets.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import sympy
+
+from symctl.core.printing import numbers
+from symctl.core.printing.decimals import root_parts
+from symctl.core.printing.numbers import Digits
+from symctl.core.printing.ordering import is_negative, main_variable, ordered_factors, ordered_terms
+
+BREAK, WEAK = "\x01", "\x02"
+# Past these, a value is abbreviated unless it is asked for whole.
+_MOST_DIGITS, _MOST_TERMS = 24, 30
+_KEPT_TERMS = 4
+
+
+def unmarked(text: str) -> str:
+    """The string without its break marks."""
+    return text.replace(BREAK, "").replace(WEAK, "")
+
+
+class Notation:
+    """Prints expressions, and remembers what it abbreviated and which roots need a note."""
+
+    imaginary_unit = "j"
+    dots = "…"
+
+    def __init__(self, full: bool = False, readable: bool = False) -> None:
+        self.full = full or readable
+        #: Whether symctl must be able to read the output back.
+        self.readable = readable
+        self.abbreviated = False
+        self.roots: dict[sympy.CRootOf, None] = {}
+        self.significant = numbers.SIGNIFICANT
+        self._variable: sympy.Symbol | None = None
+        self._decimals: bool | None = None
+
+    def digits(self, digits: Digits) -> str:
+        raise NotImplementedError
+
+    def name(self, name: str) -> str:
+        raise NotImplementedError
+
+    def constant(self, node: sympy.Expr) -> str | None:
+        """π, ∞ and the like."""
+        raise NotImplementedError
+
+    def brackets(self, inner: str, pair: str = "()") -> str:
+        raise NotImplementedError
+
+    def product(self, factors: Sequence[str]) -> str:
+        raise NotImplementedError
+
+    def quotient(self, top: Sequence[str], bottom: Sequence[str], numeric: bool) -> str:
+        """Two products. The sums among the factors are bracketed."""
+        raise NotImplementedError
+
+    def coefficient(self, fraction: str) -> str:
+        """A numeric fraction that stands before other factors."""
+        return fraction
+
+    def raised(self, base: str, exponent: str) -> str:
+        raise NotImplementedError
+
+    def radical(self, radicand: str, index: int) -> str:
+        raise NotImplementedError
+
+    def call(self, name: str, arguments: Sequence[str]) -> str:
+        raise NotImplementedError
+
+    def foreign(self, node: sympy.Basic) -> str:
+        """SymPy's own form, for a node that has no rule here."""
+        raise NotImplementedError
+
+    @contextmanager
+    def alike(self, values: Sequence[Any]) -> Iterator[None]:
+        """Print these values all with decimals, if all can be and one is shorter that way."""
+        outer = self._decimals
+        if outer is None:
+            exact = (x for x in values if isinstance(x, sympy.Basic))
+            fractions = {x for value in exact for x in _coefficients(value) if x.q > 1}
+            gains = [_gain(abs(x.p), x.q) for x in fractions]
+            self._decimals = bool(gains) and min(gains) > -4 and max(gains) > 0
+        try:
+            yield
+        finally:
+            self._decimals = outer
+
+    def expression(self, node: sympy.Basic) -> str:
+        """An expression or a `Poly`."""
+        outer = self._variable
+        if isinstance(node, sympy.Poly):
+            self._variable, node = node.gens[0], node.as_expr()
+        else:
+            self._variable = main_variable(node.free_symbols)
+        with self.alike([node]):
+            text = self._print(node)
+        self._variable = outer
+        return text
+
+    def real(self, value: Any) -> str:
+        """A floating-point number."""
+        if value != value or abs(value) == float("inf"):
+            return self._print(sympy.S(float(value)))
+        size = self.digits(numbers.rounded(abs(value), self.significant))
+        return "-" + size if value < 0 else size
+
+    def complex(self, real: Any, imaginary: Any, sign: str = "") -> str:
+        """A floating-point complex number; `sign` stands for that of the imaginary part."""
+        if not imaginary:
+            return self.real(real)
+        part = self.product([self.real(abs(imaginary)), self.imaginary_unit])
+        sign = sign or ("-" if imaginary < 0 else "+")
+        return f"{self.real(real)} {sign} {part}" if real else sign.strip("+") + part
+
+    def _print(self, node: sympy.Basic) -> str:
+        if node.is_Add:
+            return self._sum(node)
+        if node.is_Symbol:
+            return self.name(node.name)
+        if node.is_Float:
+            return self.real(node)
+        if node.is_Rational or node.is_Mul or (node.is_Pow and is_negative(node.exp)):
+            return "-" * is_negative(node) + self._unsigned(node)
+        if node.is_Pow:
+            return self._power(node.base, node.exp)
+        if isinstance(node, sympy.CRootOf):
+            return self.root(node)
+        if isinstance(node, sympy.UnevaluatedExpr):
+            return self._print(node.args[0])
+        if isinstance(node, sympy.Abs):
+            return self.brackets(self._print(node.args[0]), "||")
+        if node.is_Function and not node.is_Piecewise and node.func is not sympy.factorial:
+            return self.call(type(node).__name__, [self._print(x) for x in node.args])
+        return self.imaginary_unit if node is sympy.I else self.constant(node) or self.foreign(node)
+
+    def _sum(self, node: sympy.Add) -> str:
+        terms: list[Any] = ordered_terms(node, self._variable)
+        if len(terms) > _MOST_TERMS and not self.full:
+            self.abbreviated = True
+            terms[_KEPT_TERMS:-_KEPT_TERMS] = [None]
+        parts = []
+        for term in terms:
+            text = self.dots if term is None else self._print(term)
+            if term is not None and term.is_Add:
+                text = self.brackets(text)
+            text = text.replace(BREAK, WEAK)
+            if parts:
+                text = f" {BREAK}- {text[1:]}" if text[0] == "-" else f" {BREAK}+ {text}"
+            parts.append(text)
+        return "".join(parts)
+
+    def _integer(self, number: int) -> str:
+        return self._decimal(number, 1) or ""
+
+    def _decimal(self, p: int, q: int) -> str | None:
+        """The positive number p/q in one run of digits, unless it is better as a fraction."""
+        digits = None
+        if q == 1 or self._decimals or _gain(p, q) > 0:
+            digits = numbers.terminating(p, q, scientific=not self.readable)
+        length = len(digits.mantissa) if digits else (p * q).bit_length() * 0.3
+        if length > _MOST_DIGITS and not self.full:
+            self.abbreviated = True
+            digits = numbers.leading_digits(p, q, self.significant)
+        return digits and self.digits(digits)
+
+    def _unsigned(self, node: sympy.Expr) -> str:
+        """A product or quotient, without its sign."""
+        p = q = 1
+        above, below, floats = [], [], []
+        for factor in _flattened(node):
+            if factor.is_Rational:
+                p, q = p * abs(factor.p), q * factor.q
+            elif factor.is_Number:
+                floats.append(self._print(abs(factor)))
+            elif factor.is_Pow and is_negative(factor.exp):
+                exponent = -factor.exp
+                power = sympy.Pow(factor.base, exponent, evaluate=False)
+                below.append(factor.base if exponent == 1 else power)
+            else:
+                above.append(factor)
+        top, bottom = (
+            [self._factor(x) for x in ordered_factors(part, self._variable)]
+            for part in (above, below)
+        )
+        top = floats + top
+        if len(above) == 1 and above[0] is sympy.I and q == 1 and not below and not floats:
+            return self.product([self._integer(p)] * (p != 1) + top)
+        if (number := self._decimal(p, q)) is not None:
+            top = [number] * (p != q or not top) + top
+            return self.quotient(top, bottom, False) if bottom else self.product(top)
+        if not bottom and any(self._variable in x.free_symbols for x in above):
+            fraction = self.quotient([self._integer(p)], [self._integer(q)], True)
+            return self.product([self.coefficient(fraction), *top])
+        top = [self._integer(p)] * (p != 1 or not top) + top
+        return self.quotient(top, [self._integer(q), *bottom], not node.free_symbols)
+
+    def _factor(self, node: sympy.Expr) -> str:
+        text = self._print(node)
+        loose = node.is_Add or node.is_Mul or isinstance(node, sympy.UnevaluatedExpr)
+        return self.brackets(text) if loose or self._is_cut_root(node) else text
+
+    def _is_cut_root(self, node: sympy.Expr) -> bool:
+        return isinstance(node, sympy.CRootOf) and node in self.roots
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
+        if exponent.is_Rational and exponent.p == 1 and exponent.q > 1:
+            return self.radical(self._print(base), exponent.q)
+        text = self._print(base)
+        if not (base.is_Symbol or base.is_NumberSymbol or text.isdigit()):
+            text = self.brackets(text)
+        if exponent.is_Rational and exponent.q > 1:
+            return self.raised(text, f"{exponent.p}/{exponent.q}")
+        return self.raised(text, unmarked(self._print(exponent)))
+
+    def root(self, node: sympy.CRootOf) -> str:
+        """A root by its first digits, with a note to follow that gives its polynomial."""
+        parts = None if self.readable else root_parts(node)
+        if parts is None:
+            return self.call("CRootOf", [self.expression(node.poly), str(node.index)])
+        self.roots[node] = None
+        real, imaginary = (self._cut(x) if x else "" for x in parts)
+        if not imaginary:
+            return real
+        sign, size = "-" if imaginary[0] == "-" else "+", imaginary.lstrip("-")
+        part = self.product([size, self.imaginary_unit])
+        return f"{real} {sign} {part}" if real else sign.strip("+") + part
+
+    def _cut(self, value: sympy.Float) -> str:
+        exact = sympy.Rational(value)
+        digits = numbers.leading_digits(abs(exact.p), exact.q, self.significant)
+        return "-" * (exact.p < 0) + self.digits(digits)
+
+
+def _flattened(node: sympy.Expr) -> Iterator[sympy.Expr]:
+    if node.is_Mul:
+        for factor in node.args:
+            yield from _flattened(factor)
+    else:
+        yield node
+
+
+def _coefficients(node: sympy.Basic) -> Iterator[sympy.Rational]:
+    if node.is_Rational:
+        yield node
+    elif not isinstance(node, sympy.CRootOf):
+        for part in node.args[:1] if node.is_Pow else node.args:
+            yield from _coefficients(part)
+
+
+def _gain(p: int, q: int) -> float:
+    """How many characters the decimal of p/q saves over the fraction."""
+    digits = numbers.terminating(p, q)
+    if digits is None:
+        return float("-inf")
+    length = len(digits.mantissa) + (4 if digits.exponent else 0)
+    return len(numbers.integer_text(p)) + 1 + len(numbers.integer_text(q)) - length

@@ -1,0 +1,75 @@
+"""Digits of exact and floating-point numbers, whatever their size."""
+
+from __future__ import annotations
+
+from decimal import ROUND_DOWN, Context, Decimal
+from typing import NamedTuple
+
+SIGNIFICANT = 6
+# More zeros than these between the point and the digits call for an exponent.
+_MOST_ZEROS = 4
+
+
+class Digits(NamedTuple):
+    """A non-negative decimal, mantissa·10^exponent, that `cut` marks as truncated."""
+
+    mantissa: str
+    exponent: int = 0
+    cut: bool = False
+
+
+def integer_text(number: int) -> str:
+    """The digits of an integer; `str` refuses more than 4,300."""
+    if abs(number).bit_length() < 2000:
+        return str(number)
+    if number < 0:
+        return "-" + integer_text(-number)
+    half = number.bit_length() * 3 // 20
+    high, low = divmod(number, 10**half)
+    return integer_text(high) + integer_text(low).zfill(half)
+
+
+def decimal_places(denominator: int) -> int | None:
+    """How many places a fraction in lowest terms has as a decimal; None if it never ends."""
+    twos = (denominator & -denominator).bit_length() - 1
+    rest = denominator >> twos
+    fives = round((rest.bit_length() - 0.5) / 2.321928094887362)
+    return max(twos, fives) if 5**fives == rest else None
+
+
+def terminating(p: int, q: int, scientific: bool = True) -> Digits | None:
+    """The positive fraction p/q as an exact decimal, if it is one."""
+    places = decimal_places(q)
+    if places is None:
+        return None
+    digits = integer_text(p * 10**places // q)
+    if scientific and places - len(digits) > _MOST_ZEROS:
+        return Digits(_pointed(digits, len(digits) - 1), len(digits) - 1 - places)
+    return Digits(_pointed(digits, places))
+
+
+def _pointed(digits: str, places: int) -> str:
+    digits = digits.zfill(places + 1)
+    return f"{digits[:-places]}.{digits[-places:]}" if places else digits
+
+
+def leading_digits(p: int, q: int, count: int = SIGNIFICANT) -> Digits:
+    """The first digits of the positive fraction p/q, truncated so that each one is right."""
+    shift = count + 2 - int((p.bit_length() - q.bit_length()) * 0.30103)
+    scaled = p * 10**shift // q if shift >= 0 else p // (q * 10**-shift)
+    wide = Context(prec=count, rounding=ROUND_DOWN, Emin=-(10**9), Emax=10**9)
+    return _laid_out(Decimal(scaled).scaleb(-shift, wide), count, cut=True)
+
+
+def rounded(value: object, count: int = SIGNIFICANT) -> Digits:
+    """A finite non-negative float, of any precision, rounded to that many digits."""
+    context = Context(prec=count, Emin=-(10**9), Emax=10**9)
+    return _laid_out(Decimal(str(value)).normalize(context), count + 1, cut=False)
+
+
+def _laid_out(value: Decimal, most_whole: int, cut: bool) -> Digits:
+    exponent = value.adjusted()
+    if -_MOST_ZEROS <= exponent < most_whole - 1:
+        return Digits(f"{value:f}", 0, cut)
+    digits = "".join(map(str, value.as_tuple().digits))
+    return Digits(_pointed(digits, len(digits) - 1), exponent, cut)

@@ -1,0 +1,66 @@
+"""The order in which people write terms and factors: descending powers, coefficients first."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+_VARIABLES = ("s", "z", "lambda", "w", "omega", "t", "x")
+
+
+def main_variable(symbols: set[sympy.Symbol]) -> sympy.Symbol | None:
+    """The symbol that an expression is most likely a polynomial in."""
+    named = {str(symbol): symbol for symbol in symbols}
+    return next((named[name] for name in _VARIABLES if name in named), None)
+
+
+def _degrees(node: sympy.Expr) -> dict[str, float]:
+    if node.is_Symbol:
+        return {node.name: 1}
+    if node.is_Pow and node.exp.is_Rational:
+        return {name: k * node.exp.p / node.exp.q for name, k in _degrees(node.base).items()}
+    total: dict[str, float] = {}
+    for part in node.args if node.is_Add or node.is_Mul else ():
+        for name, k in _degrees(part).items():
+            total[name] = total.get(name, 0) + k if node.is_Mul else max(total.get(name, k), k)
+    return total
+
+
+def is_negative(term: sympy.Expr) -> bool:
+    """Whether the term is written with a minus sign in front."""
+    if term.is_Mul:
+        return sum(map(is_negative, term.args)) % 2 == 1
+    return bool(term.is_Number and term.is_extended_negative)
+
+
+def ordered_terms(node: sympy.Add, variable: sympy.Symbol | None) -> list[sympy.Expr]:
+    """The terms by descending powers of the variable, then of the other symbols."""
+    name = getattr(variable, "name", "")
+
+    def key(term: sympy.Expr) -> tuple[Any, ...]:
+        degrees, factors = _degrees(term), sympy.Mul.make_args(term)
+        powers = sorted((symbol, -k) for symbol, k in degrees.items())
+        radical = any(x.is_Pow and not x.exp.is_Integer for x in factors)
+        first = -degrees.get(name, 0), sympy.I in factors, radical
+        return *first, -sum(degrees.values()), powers, not term.is_Rational
+
+    terms = sorted(node.args, key=key)
+    plain = len(terms) == 2 and name not in _degrees(node) and not node.has(sympy.I)
+    if plain and is_negative(terms[0]) and not is_negative(terms[1]) and terms[0].free_symbols:
+        terms.reverse()  # 1 - a reads better than -a + 1.
+    return terms
+
+
+def ordered_factors(factors: list[sympy.Expr], variable: sympy.Symbol | None) -> list[sympy.Expr]:
+    """Constants, then parameters, then the variable. Sums keep the order they were given in."""
+
+    def key(factor: sympy.Expr) -> tuple[int, bool, str]:
+        base = factor.base if factor.is_Pow else factor
+        if not factor.is_commutative or factor.is_Function:
+            return 4, False, ""
+        symbols = base.free_symbols
+        rank = 0 if factor is sympy.I else 1 if not symbols else 3 if variable in symbols else 2
+        return rank, not base.is_Atom, base.name if base.is_Symbol else ""
+
+    return sorted(factors, key=key)

@@ -1,0 +1,98 @@
+"""Documents for a terminal."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from symctl.core.printing.characters import terminal_prose
+from symctl.core.printing.notation import unmarked
+from symctl.core.printing.text_notation import TextNotation
+from symctl.core.printing.writer import Cells, Writer, wrap
+
+WIDTH = 100
+_INDENT = "  "
+# A space at which a line of prose must not break.
+_TIE = "\x03"
+
+
+def aligned_matrix(before: str, cells: Cells) -> list[str]:
+    """A matrix with one row on each line, in a form that symctl reads."""
+    rows = [[unmarked(x) + "," for x in row[:-1]] + [unmarked(row[-1])] for row in cells]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [" ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    starts = [before + "["] + [" " * (len(before) + 1)] * (len(lines) - 1)
+    ends = [";"] * (len(lines) - 1) + ["]"]
+    return ["".join(parts) for parts in zip(starts, lines, ends, strict=True)]
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    lines = wrap(re.sub(" (?! )", " \x01", text), width, len)
+    return [line.replace(_TIE, " ") for line in lines]
+
+
+class TextWriter(Writer):
+    """Plain text: headings, wrapped prose, and indented formulas and tables."""
+
+    gap, narrow = 2, 12
+
+    def __init__(self, full: bool = False, width: int = WIDTH) -> None:
+        super().__init__(TextNotation(full))
+        self._width, self.room = width, width - len(_INDENT)
+
+    def text(self) -> str:
+        return "\n".join(self.parts)
+
+    def _space(self) -> None:
+        if self.parts and not re.fullmatch(r"[=-]*", self.parts[-1]):
+            self.parts.append("")
+
+    def escape(self, text: str) -> str:
+        return terminal_prose(text)
+
+    def inline(self, formula: str) -> str:
+        return unmarked(formula).replace(" ", _TIE) if len(formula) < 40 else formula
+
+    def cell_width(self, cell: str) -> float:
+        return len(unmarked(cell))
+
+    def heading(self, text: str, level: int) -> None:
+        self._space()
+        self.parts.append(line := unmarked(text).replace(_TIE, " "))
+        if level:
+            self.parts.append("-" * min(len(line), self._width))
+
+    def paragraph(self, text: str, label: str = "") -> None:
+        if label.startswith("Step "):
+            self._space()
+        first, *rest = _wrapped(unmarked(f"{label} {text}".strip()), self._width - len(_INDENT))
+        self.parts += [first, *(_INDENT * bool(label) + line for line in rest)]
+
+    def display(self, lines: Sequence[str]) -> None:
+        self.parts += [_INDENT * (3 if k else 1) + line for k, line in enumerate(lines)]
+
+    def display_matrix(self, before: str, cells: Cells) -> None:
+        self.parts += [_INDENT + line for line in aligned_matrix(before, cells)]
+
+    def tabulate(self, header: Sequence[str], rows: Cells, labelled: bool) -> None:
+        table = [[unmarked(x) for x in row] for row in [header, *rows] if row]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        while sum(widths) + 2 * len(widths) > self.room and max(widths) > 20:
+            widths[widths.index(max(widths))] -= 1
+        for number, row in enumerate(table):
+            cells = [
+                _wrapped(x, width) if len(x) > width else [x]
+                for x, width in zip(row, widths, strict=True)
+            ]
+            for k in range(max(map(len, cells))):
+                line = [
+                    (x[k] if k < len(x) else "").ljust(w)
+                    for x, w in zip(cells, widths, strict=True)
+                ]
+                self._row(line, labelled)
+            if header and not number:
+                self._row(["-" * width for width in widths], labelled)
+
+    def _row(self, cells: list[str], labelled: bool) -> None:
+        line = f"{cells[0]} | " + "  ".join(cells[1:]) if labelled else "  ".join(cells)
+        self.parts.append((_INDENT + line.replace(_TIE, " ")).rstrip())

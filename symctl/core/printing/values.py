@@ -1,0 +1,263 @@
+"""Any value of a document as one formula: numbers, matrices, lists, sets and relations."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+from symctl.core.document import Approx, Equation, Listing, Math, Sentence, Value, Where
+from symctl.core.printing.decimals import decimal_of
+from symctl.core.printing.latex_notation import LatexNotation
+from symctl.core.printing.notation import BREAK, WEAK, unmarked
+from symctl.core.printing.text_notation import TextNotation
+
+_RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
+_MOST_ITEMS, _KEPT_ITEMS = 120, 5
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The entries of a matrix of any library."""
+
+    rows: Sequence[Sequence[Value]]
+    ncols: int
+
+    @property
+    def size_text(self) -> str:
+        return f"{len(self.rows)}×{self.ncols}"
+
+
+def normal(value: Any) -> Any:
+    """The value as one of the few types that the printers know."""
+    if isinstance(value, sympy.MatrixBase):
+        return Grid(value.tolist(), value.cols)
+    if isinstance(value, sympy.Tuple | range):
+        return tuple(value)
+    if isinstance(value, sympy.Basic | str | bool | float | complex) or value is None:
+        return value
+    if isinstance(value, Listing):
+        named = [Equation(name, part) for name, part in value.parts if name.isupper()]
+        return named or normal(value.parts[0][1])
+    if hasattr(value, "_polynomial") and hasattr(value, "_shown"):  # `Roots`, within a line.
+        return [root for root, k in value._shown() for _ in range(k)] or "none"
+    if hasattr(value, "_display_"):
+        shown = value._display_()
+        return value if shown is value else normal(shown)
+    if hasattr(value, "to_sympy"):
+        return normal(value.to_sympy())
+    if hasattr(value, "tolist"):
+        listed = value.tolist()
+        return Grid(listed, value.shape[1]) if getattr(value, "ndim", 0) == 2 else listed
+    if hasattr(value, "numerator") and hasattr(value, "denominator"):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    return sympy.Rational(*value.as_integer_ratio()) if isinstance(value, Decimal) else value
+
+
+def sentence_parts(sentence: Sentence) -> list[Any]:
+    """Prose and values by turns. Braces that are no placeholder are prose."""
+    prose = sentence.template.split("{}", len(sentence.values))
+    parts: list[Any] = [prose[0]]
+    for value, after in zip(sentence.values, prose[1:], strict=False):
+        parts += [value, after]
+    return parts
+
+
+def as_where(equation: Equation) -> Where | None:
+    """The inequalities that ``x ∈ set`` stands for."""
+    if equation.relation == "∈" and len(equation.sides) == 2:
+        variable, values = equation.sides
+        if isinstance(values, sympy.Set):
+            return Where(variable, values)
+    return None
+
+
+class Formulas:
+    """Prints values in one notation."""
+
+    def __init__(self, notation: TextNotation | LatexNotation) -> None:
+        self.notation = notation
+
+    def side(self, value: Value) -> str:
+        """A side of an equation, where a `str` is notation."""
+        return self(Math(value) if isinstance(value, str) else value)
+
+    def __call__(self, value: Value) -> str:
+        value, notation = normal(value), self.notation
+        if isinstance(value, Math):
+            return notation.notation(value)
+        if isinstance(value, bool | sympy.logic.boolalg.BooleanAtom):
+            return notation.words("yes" if value else "no")
+        if isinstance(value, str) or value is None:
+            return notation.words("none" if value is None else value)
+        if isinstance(value, Sentence):
+            return "".join(map(self, sentence_parts(value)))
+        if isinstance(value, Equation):
+            where = as_where(value)
+            return self(where) if where else self.chain(map(self.side, value.sides), value.relation)
+        if isinstance(value, Approx):
+            return self._approx(value)
+        if isinstance(value, Where):
+            return self._inequalities(value)
+        if isinstance(value, Grid):
+            return self.matrix(value)
+        if isinstance(value, sympy.Basic):
+            return self._symbolic(value)
+        if isinstance(value, numbers.Complex) or hasattr(value, "imag"):
+            return notation.complex(value.real, value.imag)
+        if isinstance(value, Mapping):
+            return self._items([Sentence("{}: {}", *pair) for pair in value.items()])
+        if isinstance(value, list | tuple | set | frozenset):
+            return self._items(sorted(value, key=str) if isinstance(value, set) else list(value))
+        return notation.words(str(value))
+
+    def chain(self, sides: Any, relation: str) -> str:
+        """Formulas joined by a relation."""
+        return f" {BREAK}{self.notation.sign(relation)} ".join(sides)
+
+    def cells(self, grid: Grid) -> list[list[str]]:
+        """The entries, all with decimals or all without."""
+        with self.notation.alike([x for row in grid.rows for x in row]):
+            return [[self(x) for x in row] for row in grid.rows]
+
+    def matrix(self, grid: Grid, small: bool = False) -> str:
+        if not (grid.rows and grid.ncols):
+            return "[]" if self.notation.readable else self(f"the empty {grid.size_text} matrix")
+        return self.notation.matrix(self.cells(grid), small)
+
+    def _items(self, items: list[Value]) -> str:
+        if len(items) > _MOST_ITEMS and not self.notation.full:
+            self.notation.abbreviated = True
+            items[_KEPT_ITEMS:-_KEPT_ITEMS] = [Math("…")]
+        with self.notation.alike(items):
+            shown = [
+                self.notation.brackets(self(x)) if isinstance(x, list | tuple) else self(x)
+                for x in items
+            ]
+        gap = r",\ " if isinstance(self.notation, LatexNotation) else ", "
+        return (gap + BREAK).join(x.replace(BREAK, WEAK) for x in shown) or self("none")
+
+    def _approx(self, value: Approx) -> str:
+        exact = normal(value.exact)
+        text = self(exact)
+        decimal = decimal_of(exact) if value.decimal is None else value.decimal
+        if decimal is None or isinstance(exact, sympy.CRootOf):
+            return text
+        parts = (
+            decimal.as_real_imag()
+            if isinstance(decimal, sympy.Expr)
+            else (decimal.real, decimal.imag)
+        )
+        rounded = self.notation.complex(*parts)
+        exact_parts = _rational_parts(exact)
+        if exact_parts and ("/" not in text and "frac" not in text):
+            return text
+        same = exact_parts and all((x * 10**4).is_Integer and abs(x) < 100 for x in exact_parts)
+        return (
+            text if rounded == unmarked(text) else self.chain([text, rounded], "=" if same else "≈")
+        )
+
+    def _symbolic(self, value: sympy.Basic) -> str:
+        if isinstance(value, sympy.Set):
+            return self._set(value)
+        if isinstance(value, sympy.Rel):
+            return self.chain(map(self, value.args), _RELATIONS.get(value.rel_op, value.rel_op))
+        if isinstance(value, sympy.And | sympy.Or):
+            symbols = value.free_symbols
+            if len(symbols) == 1 and (bounded := _between(value, *symbols)):
+                return self(bounded)
+            word = self.notation.words(" and " if isinstance(value, sympy.And) else " or ")
+            parts = [
+                self.notation.brackets(self(x)) if isinstance(x, sympy.Or) else self(x)
+                for x in value.args
+            ]
+            return (word + BREAK).join(x.replace(BREAK, WEAK) for x in parts)
+        return self.notation.expression(value)
+
+    def _ends(self, interval: sympy.Interval) -> tuple[str, str]:
+        """The two ends, with enough digits to tell them apart."""
+        notation, usual = self.notation, self.notation.significant
+        while (ends := (self(interval.start), self(interval.end)))[0] == ends[1]:
+            if notation.significant > 30:
+                break
+            notation.significant += 4
+        notation.significant = usual
+        return ends
+
+    def _set(self, value: sympy.Set) -> str:
+        if isinstance(value, sympy.Interval):
+            pair = "[("[bool(value.left_open)] + "])"[bool(value.right_open)]
+            return self.notation.brackets(", ".join(self._ends(value)), pair)
+        if isinstance(value, sympy.Union):
+            return self.chain(map(self, _pieces(value)), "∪")
+        if isinstance(value, sympy.FiniteSet):
+            return self.notation.brackets(self(list(value.args)), "{}")
+        return (
+            self.notation.sign("∅") if value is sympy.S.EmptySet else self.notation.foreign(value)
+        )
+
+    def _inequalities(self, where: Where) -> str:
+        name, sign = self.side(where.variable), self.notation.sign
+        if where.values is sympy.S.EmptySet:
+            return self.notation.words("no ") + name
+        parts = []
+        with self.notation.alike([where.values]):
+            for piece in _pieces(where.values):
+                if isinstance(piece, sympy.FiniteSet):
+                    parts += [f"{name} = {self(x)}" for x in piece.args]
+                elif not isinstance(piece, sympy.Interval):
+                    parts.append(f"{name} {sign('∈')} {self(piece)}")
+                else:
+                    parts.append(self._bounds(name, piece))
+        word = self.notation.words(" or ") + BREAK
+        return word.join(part.replace(BREAK, WEAK) for part in parts)
+
+    def _bounds(self, name: str, interval: sympy.Interval) -> str:
+        lower, upper = self._ends(interval)
+        below, above = ("<" if x else "≤" for x in (interval.left_open, interval.right_open))
+        if interval.start is -sympy.oo:
+            if interval.end is sympy.oo:
+                return self.notation.words("every ") + name
+            return self.chain([name, upper], above)
+        if interval.end is sympy.oo:
+            return self.chain([name, lower], ">" if interval.left_open else "≥")
+        return self.chain([self.chain([lower, name], below), upper], above)
+
+
+def _rational_parts(value: Any) -> list[sympy.Rational]:
+    """The real and imaginary parts if both are rational; else nothing."""
+    if not isinstance(value, sympy.Expr):
+        return []
+    parts = [x.as_coeff_Mul() for x in sympy.Add.make_args(value)]
+    plain = all(c.is_Rational and rest in (1, sympy.I) for c, rest in parts)
+    return [c for c, _ in parts] if plain else []
+
+
+def _pieces(values: sympy.Set) -> list[sympy.Set]:
+    """The intervals and points of a set, from left to right."""
+    pieces: list[sympy.Set] = []
+    for part in values.args if isinstance(values, sympy.Union) else [values]:
+        points = isinstance(part, sympy.FiniteSet)
+        pieces += [sympy.Basic.__new__(sympy.FiniteSet, x) for x in part.args] if points else [part]
+
+    def start(piece: sympy.Set) -> Any:
+        known = isinstance(piece, sympy.Interval | sympy.FiniteSet) and decimal_of(piece.args[0])
+        return known if known and known.is_real else -sympy.oo if -sympy.oo in piece.args else 0
+
+    return sorted(pieces, key=start)
+
+
+def _between(value: sympy.Basic, symbol: sympy.Symbol) -> Where | None:
+    """``(a < x) & (x < b)`` as one chain."""
+    ordered = all(isinstance(x, sympy.Rel) and x.rel_op[0] in "<>" for x in value.args)
+    if not (isinstance(value, sympy.And) and len(value.args) == 2 and ordered):
+        return None
+    lower, upper = sorted(value.args, key=lambda x: x.lts == symbol)
+    if lower.gts != symbol or upper.lts != symbol:
+        return None
+    strict = (sympy.true if len(x.rel_op) == 1 else sympy.false for x in (lower, upper))
+    return Where(symbol, sympy.Basic.__new__(sympy.Interval, lower.lts, upper.gts, *strict))
