@@ -1,0 +1,138 @@
+"""Giving the answer: to a terminal of any encoding, or to files that a failure never harms."""
+
+from __future__ import annotations
+
+import io
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import Any, TextIO
+
+from symctl.cli.options import Options
+from symctl.core.errors import InputError
+from symctl.core.writing import write_atomically
+
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+_NARROWEST, _WIDEST = 60, 100
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """An answer with an exit status, or with a plot other than its own. A `str` is output as is."""
+
+    answer: Any
+    status: int = 0
+    figure: Callable[[], Any] | None = None
+
+
+def show(text: str, stream: TextIO | None) -> None:
+    """Print a line in characters that the stream has. A reader that has left is no error."""
+    if stream is None:
+        return
+    try:
+        text.encode(stream.encoding or "utf-8")
+    except UnicodeError:
+        from symctl.core.printing.characters import to_ascii
+
+        text = to_ascii(text)
+    try:
+        stream.write(text + "\n")
+        stream.flush()
+    except OSError as error:
+        # Python flushes again at exit, which would fail aloud.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write the answer: {error.strerror}") from None
+
+
+def text_width() -> int:
+    """How wide a report may be on this terminal."""
+    return max(_NARROWEST, min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST))
+
+
+def require_safe_targets(options: Options, arguments: Iterable[Any]) -> None:
+    """Refuse, before any work is done, files that cannot be written or that are inputs."""
+    targets = [x for x in (options.output, options.plot, options.certificate) if x is not None]
+    listed = [x for item in arguments for x in (item if isinstance(item, list) else [item])]
+    inputs = [x for x in listed if isinstance(x, str | Path) and os.path.exists(x)]
+    if options.plot and options.plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"the name of a plot must end in one of {', '.join(_PLOT_SUFFIXES)}")
+    for first, second in combinations(targets, 2):
+        if os.path.realpath(first) == os.path.realpath(second):
+            raise InputError(f"{first} is named for two different outputs")
+    for target in targets:
+        if os.path.isdir(target):
+            raise InputError(f"cannot write {target}: it is a folder")
+        if not os.path.isdir(target.parent):
+            raise InputError(f"cannot write {target}: there is no folder {target.parent}")
+        if os.path.isfile(target) and (
+            any(_is_input(target, source) for source in inputs)
+            or ("-" in listed and _is_standard_input(target))
+        ):
+            raise InputError(f"{target} is an input, so it will not be overwritten")
+
+
+def _is_input(target: Path, source: str | Path) -> bool:
+    within = target.suffix == ".toml" and target.resolve().is_relative_to(Path(source).resolve())
+    return within or target.samefile(source)
+
+
+def _is_standard_input(target: Path) -> bool:
+    try:
+        return os.path.samestat(os.fstat(0), target.stat())
+    except OSError:
+        return False
+
+
+def render(answer: Any, options: Options) -> str:
+    """The answer in the format that was asked for."""
+    from symctl.core import printing
+
+    if isinstance(answer, str):
+        return answer.rstrip("\n")
+    steps, full = options.steps, options.full
+    if options.format == "latex":
+        return printing.to_latex(answer, steps, options.standalone, full=full)
+    if options.format == "markdown":
+        return printing.to_markdown(answer, steps, full=full)
+    if options.format == "json":
+        return printing.to_json(answer, steps)
+    width = _WIDEST if options.output else text_width()
+    return printing.to_text(answer, steps, full=full, width=width, flag="--full")
+
+
+def _picture(outcome: Outcome, suffix: str) -> bytes:
+    os.environ["MPLBACKEND"] = "Agg"
+    draw = outcome.figure or getattr(outcome.answer, "plot", None)
+    if draw is None:
+        raise InputError("there is nothing to plot for this input")
+    picture = io.BytesIO()
+    draw().savefig(picture, format=suffix[1:].lower(), dpi=150)
+    return picture.getvalue()
+
+
+def deliver(returned: Any, options: Options) -> int:
+    """Print or write all that was asked for, and give the exit status."""
+    import symctl
+
+    outcome = returned if isinstance(returned, Outcome) else Outcome(returned)
+    # Whatever can fail comes before the first write.
+    text = render(outcome.answer, options)
+    picture = _picture(outcome, options.plot.suffix) if options.plot else b""
+    verification = outcome.answer.verify() if options.verify else None
+    if options.certificate:
+        symctl.save(outcome.answer, options.certificate)
+    if options.plot:
+        write_atomically(options.plot, picture)
+    if options.output and str(options.output) != "-":
+        write_atomically(options.output, text + "\n")
+    else:
+        show(text, sys.stdout)
+    if verification is None:
+        return outcome.status
+    show(str(verification), sys.stderr)
+    return outcome.status if verification else 1

@@ -1,0 +1,137 @@
+"""Time limits and progress.
+
+FLINT never returns to Python in the middle of a call, so no signal handler or thread of the
+working process can run. The work therefore goes to a second process, which this one can end.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from symctl.cli.output import show, text_width
+from symctl.cli.source import standard_input
+from symctl.core.errors import UndecidedError
+
+_WORKER = "SYMCTL_WORKER"
+_PROGRESS = "\x01progress "
+_QUIET_SECONDS = 1.5
+
+
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def needs_supervisor(timeout: float | None) -> bool:
+    """Whether there is a time limit to keep, or a terminal to show progress on."""
+    return _WORKER not in os.environ and (timeout is not None or _on_terminal())
+
+
+def progress(message: str) -> None:
+    """Say what a long job is doing. It is shown only on a terminal, and then erased."""
+    if _WORKER in os.environ:
+        show(_PROGRESS + " ".join(message.split()), sys.stderr)
+
+
+def supervise(arguments: Sequence[str], timeout: float | None, reads_input: bool) -> int:
+    """Run the command in a second process, pass its output on, and give its exit status."""
+    given = standard_input() if reads_input else b""
+    # The worker must load this same copy of the package, wherever that is.
+    start = f"import sys; sys.path[:] = {sys.path!r}; from symctl.cli.main import main; main()"
+    settings = {_WORKER: "1", "PYTHONIOENCODING": "utf-8", "COLUMNS": str(text_width())}
+    pipe, output, messages, doing = subprocess.PIPE, [], [], ["Working"]
+
+    def note(line: str) -> None:
+        if line.startswith(_PROGRESS):
+            doing.append(line.removeprefix(_PROGRESS))
+        else:
+            messages.append(line)
+
+    worker = subprocess.Popen(
+        [sys.executable, "-c", start, *arguments],
+        stdin=pipe,
+        stdout=pipe,
+        stderr=pipe,
+        env={**os.environ, **settings},
+        start_new_session=True,
+    )
+    with _ended_on_leaving(worker):
+        threads = [
+            threading.Thread(target=_feed, args=(worker.stdin, given), daemon=True),
+            threading.Thread(target=_drain, args=(worker.stdout, output.append), daemon=True),
+            threading.Thread(target=_drain, args=(worker.stderr, note), daemon=True),
+        ]
+        for thread in threads:
+            thread.start()
+        status = _wait(worker, timeout, doing)
+    for thread in threads:
+        thread.join()
+    for lines, stream in ((output, sys.stdout), (messages, sys.stderr)):
+        if lines:
+            show("\n".join(lines), stream)
+    if status is None:
+        raise UndecidedError(f"out of time after {timeout:g} s")
+    if status < 0:
+        raise UndecidedError(f"the computation was ended by signal {-status}; memory may be short")
+    return status
+
+
+def _feed(pipe: IO[bytes], content: bytes) -> None:
+    with suppress(OSError), pipe:
+        pipe.write(content)
+
+
+def _drain(pipe: IO[bytes], take: Callable[[str], None]) -> None:
+    with pipe:
+        for line in pipe:
+            take(line.decode("utf-8", "replace").rstrip("\r\n"))
+
+
+@contextmanager
+def _ended_on_leaving(worker: subprocess.Popen[bytes]) -> Iterator[None]:
+    """End the worker, and any processes of its own, however this one comes to stop."""
+
+    def leave(number: int, _: Any) -> None:
+        raise SystemExit(128 + number)
+
+    numbers = [getattr(signal, x) for x in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, x)]
+    handlers = {number: signal.signal(number, leave) for number in numbers}
+    try:
+        yield
+    finally:
+        if worker.returncode != 0 and hasattr(os, "killpg"):
+            with suppress(OSError):
+                os.killpg(worker.pid, signal.SIGKILL)
+        worker.kill()
+        worker.wait()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _wait(worker: subprocess.Popen[bytes], timeout: float | None, doing: list[str]) -> int | None:
+    """The worker's exit status, or None once the time is up."""
+    began, spinner = time.monotonic(), None
+    try:
+        while timeout is None or time.monotonic() - began < timeout:
+            with suppress(subprocess.TimeoutExpired):
+                return worker.wait(0.05)
+            elapsed = time.monotonic() - began
+            if elapsed > _QUIET_SECONDS and _on_terminal():
+                from rich.console import Console
+                from rich.text import Text
+
+                if spinner is None:
+                    spinner = Console(stderr=True).status("", spinner="line")
+                    spinner.start()
+                spinner.update(Text(f"{doing[-1]} ({elapsed:.0f} s; Ctrl-C stops)"))
+        return None
+    finally:
+        if spinner is not None:
+            spinner.stop()
