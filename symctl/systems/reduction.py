@@ -7,12 +7,16 @@ from dataclasses import replace
 from symctl.algebra import (
     Element,
     Matrix,
+    Polynomial,
     RationalMatrix,
     block_diagonal,
     hstack,
     lcm_of,
+    unify,
     vstack,
 )
+from symctl.algebra.krylov import krylov_columns, krylov_labels
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.reading import StateData
 
 
@@ -22,17 +26,41 @@ def reachable_subspace(A: Matrix, B: Matrix) -> tuple[Matrix, list[int], Element
     V is a basis whose `rows` form the identity. The dimension cannot drop while `minor`, an
     element in the parameters, is not zero.
     """
-    krylov, newest = B[:, :0], B
-    while newest.ncols:  # A column that adds nothing has no multiple by A that adds anything.
-        known = krylov.ncols
-        krylov = hstack(krylov, newest)
-        if krylov.rank() < krylov.ncols:
-            krylov = krylov[:, krylov.independent_columns()]
-        newest = A @ krylov[:, known:] if krylov.ncols < A.nrows else B[:, :0]
+    labels = krylov_labels(A, B)
+    if len(labels) == A.nrows and not (A.field.parameters or B.field.parameters):
+        return A**0, list(range(A.nrows)), A.field.one
+    krylov = krylov_columns(A, B, labels)
     if krylov.is_square:
         return A**0, list(range(A.nrows)), krylov.rank_minor()
     form, rows = krylov.T.rref()
     return form.T, rows, krylov.rank_minor()
+
+
+def annihilator(basis: Matrix, rows: list[int]) -> tuple[Matrix, list[int]]:
+    """(W, columns): W V = 0 for a basis V whose `rows` form the identity, as W's `columns` do.
+
+    W x are coordinates for x modulo the span of V.
+    """
+    identity = Matrix.identity(basis.field, basis.nrows)
+    others = [i for i in range(basis.nrows) if i not in rows]
+    return identity[others, :] - basis[others, :] @ identity[rows, :], others
+
+
+def uncontrollable_polynomial(A: Matrix, B: Matrix) -> Polynomial:
+    """The monic polynomial of the modes that no input reaches. For (Aᵀ, Cᵀ), the unobservable."""
+    W, others = annihilator(*reachable_subspace(A, B)[:2])
+    return (W @ A[:, others]).charpoly()
+
+
+def is_stabilisable(A: Matrix, B: Matrix, dt: object = 0) -> bool:
+    """Whether every uncontrollable mode is stable. For (Aᵀ, Cᵀ), detectability."""
+    return is_stable_polynomial(uncontrollable_polynomial(A, B), dt)
+
+
+def similar(data: StateData, P: Matrix) -> StateData:
+    """The model in the state P x."""
+    inverse = P.inv()
+    return StateData(*unify(P @ data.A @ inverse, P @ data.B, data.C @ inverse, data.D), data.dt)
 
 
 def dual(data: StateData) -> StateData:

@@ -16,11 +16,11 @@ from symctl.polymatrix.base import FunctionMatrix
 from symctl.reading import (
     FunctionData,
     Parameters,
+    Problem,
     Var,
     common_dt,
     read_dt,
     read_problem,
-    read_rational_matrix,
     read_roots,
     read_scalar,
     read_symbol,
@@ -28,6 +28,7 @@ from symctl.reading import (
 )
 from symctl.reading.foreign import matrix_of, quotient, read_foreign
 from symctl.reading.objects import own_symbols
+from symctl.systems import conversion
 from symctl.systems.resolvent import transfer_of
 
 
@@ -65,10 +66,9 @@ class TransferMatrix(FunctionMatrix):
 
     def _operand(self, other: Any) -> TransferMatrix:
         """Another system, or raw data read in this one's variable and time base."""
-        if hasattr(other, "dt") or read_foreign(other) is not None:
-            return tf(other)
-        known = self._matrix.field.parameters
-        return self._like(read_rational_matrix(other, self.var, self.dt, known)[0])
+        if isinstance(other, TransferMatrix):
+            return other
+        return tf(read_operand(other, self.var, self.dt, self._matrix.field.parameters))
 
     def _operate(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
         if hasattr(other, "_A") and self.is_proper:
@@ -122,9 +122,35 @@ class TransferMatrix(FunctionMatrix):
         """The Kronecker product."""
         return tf(self._operate(self._operand(other), lambda a, b: a.kron(b)))
 
+    def to_control(self) -> Any:
+        """The nearest floating-point `control.TransferFunction`."""
+        return conversion.transfer_to_control(self._exact_())
+
+    def to_scipy(self) -> Any:
+        """The nearest floating-point `scipy.signal` model.
+
+        SciPy's transfer functions have one input and one output, so any other matrix becomes a
+        minimal `scipy.signal.StateSpace`.
+        """
+        return conversion.transfer_to_scipy(self._exact_())
+
+    def to_sympy_control(self) -> Any:
+        """The exact `sympy.physics.control` model, which is in continuous time only."""
+        return conversion.transfer_to_sympy(self._exact_())
+
     def _display_(self) -> Listing:
         shown = self.to_sympy()
         return self._listing(shown[0] if self.shape == (1, 1) else shown, self.dt)
+
+
+def read_operand(other: Any, var: sympy.Symbol, dt: Any, parameters: Parameters) -> Problem:
+    """The partner of a model. Raw data and timeless gains take the model's variable and `dt`."""
+    own = other._exact_() if hasattr(other, "_exact_") else read_foreign(other)
+    if own is not None and own.dt is not None:
+        return read_problem(other, system=True)
+    if isinstance(own, FunctionData) and own.var.name != var.name and not own.matrix.is_constant:
+        raise InputError(f"one operand is in {var} and the other in {own.var}")
+    return read_problem(other, var, dt, parameters, system=True)
 
 
 def tf(
