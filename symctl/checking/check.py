@@ -1,0 +1,283 @@
+"""`check`: judge the claims of a problem file, or of every problem file in a folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from sympy import Expr
+
+from symctl.algebra import merge_conditions
+from symctl.checking.claims import ClaimKind, Given, Outcome, all_of, claim_kinds
+from symctl.core.document import Block, Fact, Report, Section, Sentence, Step
+from symctl.core.errors import (
+    InputError,
+    LimitError,
+    NoSolutionError,
+    SymctlError,
+    UndecidedError,
+)
+from symctl.core.result import Check, Result, result
+from symctl.reading import Problem, load_problem
+from symctl.reading.problems import unknown_key
+
+WORDING = {
+    "exact": "exactly right",
+    "rounded": "right to the printed digits",
+    "wrong": "WRONG",
+    "undecided": "UNDECIDED",
+}
+
+
+@result
+class Claim(Result):
+    """One claim of a problem file, judged.
+
+    Attributes:
+        name: Its key in the file.
+        verdict: "exact", "rounded" (right to the printed digits), "wrong" or "undecided".
+        right: The right value, where there is only one.
+        result: The result whose derivation explains the verdict, if there is one.
+        path: The file that makes the claim.
+    """
+
+    name: str
+    verdict: str
+    right: Any
+    result: Result | None
+    path: str
+    _detail: str | Sentence
+    _judge_again: Callable[[], Outcome]
+
+    _fields = ("name", "passed", "verdict", "right", "detail")
+
+    @property
+    def passed(self) -> bool:
+        """Whether the claim is right, exactly or to its printed digits."""
+        return self.verdict in ("exact", "rounded")
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def detail(self) -> str:
+        """Why the claim did not pass, with the first entry that differs."""
+        from symctl.core.printing import to_text
+
+        return self._detail if isinstance(self._detail, str) else to_text(self._detail)
+
+    @property
+    def exact(self) -> bool:
+        """False when floating point decided the right value."""
+        return self.result is None or self.result.exact
+
+    def _conditions(self) -> Iterable[Expr]:
+        return () if self.result is None else self.result.conditions
+
+    def _checks(self) -> Iterator[Check]:
+        yield (
+            f"{self.name} gets the same verdict again",
+            self._judge_again().verdict == self.verdict,
+        )
+        if self.result is not None:
+            yield from ((f"{self.name}: {name}", x) for name, x in self.result.verify().checks)
+
+    def _blocks(self) -> list[Block]:
+        if self.passed:
+            return [Fact(self.name, WORDING[self.verdict])]
+        blocks: list[Block] = [
+            Fact(self.name, Sentence(f"{WORDING[self.verdict]}: {{}}", self._detail))
+        ]
+        said = getattr(self._detail, "values", ())[-1:]
+        if self.right is not None and not isinstance(self.right, int) and said != (self.right,):
+            blocks.append(Fact("right value", self.right))
+        return blocks
+
+    def _derive(self) -> Iterator[Step]:
+        if self.result is not None:
+            yield from self.result.steps
+        yield Step(
+            f"Compare the claim {self.name} with this.", *self._blocks(), verdict=self.verdict
+        )
+
+    def _report(self) -> Report:
+        return Report("Claim", None, self._blocks())
+
+
+def tally(verdicts: list[str]) -> str:
+    """How many claims got each verdict, in words."""
+    counts = [f"{verdicts.count(v)} {text.lower()}" for v, text in WORDING.items() if v in verdicts]
+    return (
+        f"{len(verdicts)} claim{'s' * (len(verdicts) != 1)}"
+        + ": " * bool(counts)
+        + ", ".join(counts)
+    )
+
+
+@result
+class CheckResult(Result):
+    """The result of `check`. It is true when it `passed`.
+
+    Attributes:
+        path: The file or folder.
+        title: The title that the file gives itself.
+        claims: Every claim, in the order of the file.
+        files: For a folder, the result for each of its files.
+        error: For a file of a folder, why it could not be read; otherwise empty.
+    """
+
+    path: str
+    title: str
+    claims: tuple[Claim, ...]
+    files: tuple[CheckResult, ...] = ()
+    error: str = ""
+
+    _fields = ("path", "title", "passed", "error", "claims")
+
+    @property
+    def passed(self) -> bool:
+        """Whether every file makes claims, and every claim is right."""
+        return bool(self.claims) and all(self.claims) and all(self.files)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def exact(self) -> bool:
+        """False when floating point decided a right value."""
+        return all(claim.exact for claim in self.claims)
+
+    def _conditions(self) -> Iterable[Expr]:
+        return merge_conditions(*(claim.conditions for claim in self.claims))
+
+    def _checks(self) -> Iterator[Check]:
+        for claim in self.claims:
+            yield from claim.verify().checks
+
+    def _derive(self) -> Iterator[Step]:
+        for claim in self.claims:
+            yield from claim.steps
+
+    def _blocks(self) -> list[Block]:
+        if self.files:
+            return [Section(file._heading, file._blocks()) for file in self.files]
+        if not self.claims:
+            return [self.error or "The file makes no claims."]
+        return [block for claim in self.claims for block in claim._blocks()]
+
+    @property
+    def _heading(self) -> str:
+        return f"{self.title} ({self.path})" if self.title else self.path
+
+    def _report(self) -> Report:
+        counts = tally([claim.verdict for claim in self.claims])
+        verdict = f"{'Passed' if self.passed else 'Failed'}. {counts}."
+        return Report(self._heading, verdict, self._blocks())
+
+
+def _judge(kind: ClaimKind, problem: Problem, value: Any) -> Outcome:
+    try:
+        outcome = kind.judge(problem, Given(kind.key, value, problem))
+        return outcome if isinstance(outcome, Outcome) else all_of(outcome)
+    except UndecidedError as error:
+        return Outcome("undecided", detail=str(error))
+    except NoSolutionError as error:
+        return Outcome("wrong", detail=str(error))
+    except ZeroDivisionError:
+        raise InputError(f"{kind.key}: the values lead to a division by zero") from None
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{kind.key}: {error}") from None
+
+
+def _statements(problem: Problem) -> Iterator[tuple[str, ClaimKind, Any]]:
+    """The name, kind and value of each claim. An array of tables makes several of one kind."""
+    kinds = claim_kinds()
+    for key, value in problem.claims.items():
+        if key not in kinds:
+            raise unknown_key(key, "[claims]", kinds)
+        if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
+            for number, table in enumerate(value, 1):
+                yield f"{key}[{number}]", kinds[key], kinds[key].checked(table)
+        else:
+            yield key, kinds[key], kinds[key].checked(value)
+
+
+def check_problem(problem: Problem, path: str = "") -> CheckResult:
+    """Judge the claims of a problem that is already read."""
+
+    def judged(name: str, kind: ClaimKind, value: Any) -> Claim:
+        outcome = _judge(kind, problem, value)
+        detail = outcome.detail
+        if kind.bare and len(value) == 1:
+            detail = _without_prefix(detail, f"{kind.bare}: ")
+        return Claim(
+            *(name, outcome.verdict, outcome.right, outcome.result, path, detail),
+            lambda: _judge(kind, problem, value),
+        )
+
+    statements = list(_statements(problem))  # Every key is read before any slow work.
+    return CheckResult(path, problem.title, tuple(judged(*x) for x in statements))
+
+
+def _without_prefix(detail: str | Sentence, prefix: str) -> str | Sentence:
+    if isinstance(detail, str):
+        return detail.removeprefix(prefix)
+    return Sentence(detail.template.removeprefix(prefix), *detail.values)
+
+
+def check_file(path: str | os.PathLike[str]) -> CheckResult:
+    """Judge the claims of one file. Errors name it."""
+    problem = load_problem(path)
+    try:
+        return check_problem(problem, os.fspath(path))
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def check_one_of_many(path: str | os.PathLike[str]) -> CheckResult:
+    """As `check_file`, but a bad file is a failed result and not an error."""
+    try:
+        return check_file(path)
+    except SymctlError as error:
+        return CheckResult(os.fspath(path), "", (), error=str(error).removeprefix(f"{path}: "))
+
+
+def problem_files(folder: str | os.PathLike[str]) -> list[Path]:
+    """The TOML files at any depth in a folder, in order, leaving out hidden ones."""
+    found = sorted(
+        path
+        for path in Path(folder).rglob("*")
+        if path.suffix.lower() == ".toml"
+        and not path.is_dir()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    )
+    if not found:
+        raise InputError(f"{folder} holds no problem file (*.toml)")
+    return found
+
+
+def check(path: str | os.PathLike[str]) -> CheckResult:
+    """Judge each claim of a problem file, or of every problem file in a folder.
+
+    A claim is exactly right, right to the printed digits (the true value rounds or truncates to
+    each decimal), wrong, or undecided. Only the first two pass, and a file without claims does not.
+
+    Raises:
+        InputError: If the file is malformed or has an unknown key. In a folder, such a file
+            fails with its `error` set, and the others are still checked.
+
+    >>> import pathlib, tempfile, symctl as sc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "lag.toml")
+    ...     _ = path.write_text('system.G = "s/(3s+1)"\\nclaims = {poles = [-0.33], zeros = [1]}')
+    ...     outcome = sc.check(path)
+    >>> outcome.passed, [(claim.name, claim.verdict) for claim in outcome.claims]
+    (False, [('poles', 'rounded'), ('zeros', 'wrong')])
+    """
+    if not (isinstance(path, str | os.PathLike) and os.path.isdir(path)):
+        return check_file(path)
+    files = tuple(map(check_one_of_many, problem_files(path)))
+    claims = tuple(claim for file in files for claim in file.claims)
+    return CheckResult(os.fspath(path), "", claims, files)

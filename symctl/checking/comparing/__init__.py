@@ -1,0 +1,1 @@
+"""Comparing what was printed with what is true."""

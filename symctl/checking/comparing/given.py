@@ -1,0 +1,282 @@
+"""`Given`: the value of one claim, with the ways to read it and to compare it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+from symctl.algebra import (
+    QQ,
+    Grid,
+    Matrix,
+    Polynomial,
+    PolynomialMatrix,
+    RationalFunction,
+    RationalMatrix,
+    Roots,
+    field_of,
+)
+from symctl.checking.comparing.identities import holds, place_in, shown
+from symctl.checking.comparing.numbers import Inexact, compare_number, infinite_sign, show_number
+from symctl.checking.comparing.outcome import Outcome, all_of, require
+from symctl.checking.comparing.printed import Printed
+from symctl.checking.comparing.roots import compare_roots, unmatched, with_roots
+from symctl.checking.comparing.sets import compare_set
+from symctl.core.errors import InputError
+from symctl.reading import Problem, read_polynomial, read_rational_matrix, read_symbol
+from symctl.reading.data import Context, Entries, Shape
+from symctl.reading.values import functions_of
+
+
+def _only(matrix: Grid) -> Any:
+    if matrix.shape != (1, 1):
+        raise InputError(f"one value is needed, not a {matrix.size_text} matrix")
+    return matrix[0, 0]
+
+
+def _flat(matrix: Grid) -> list[Any]:
+    if min(matrix.shape) > 1:
+        raise InputError(f"a list is needed, not a {matrix.size_text} matrix")
+    return list(matrix.entries())
+
+
+def _monic(value: Any) -> Any:
+    function = RationalFunction.of(value)
+    return RationalFunction(function.numerator.monic(), function.denominator)
+
+
+@dataclass(frozen=True)
+class Given:
+    """What a problem file says under one key. Its text may use the problem's own symbols."""
+
+    name: str
+    raw: Any
+    problem: Problem
+
+    def __contains__(self, key: str) -> bool:
+        return isinstance(self.raw, dict) and key in self.raw
+
+    def __getitem__(self, key: str) -> Given:
+        if key not in self:
+            raise InputError(f"{key} is missing")
+        return Given(f"{self.name}.{key}", self.raw[key], self.problem)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """A field of a sub-table as TOML gave it, to hand on to a reader or a public call."""
+        return self.raw[key] if key in self else default
+
+    def items(self) -> list[Given]:
+        """The members of a TOML array."""
+        if not isinstance(self.raw, list):
+            raise InputError(f"{self._field} must be a list")
+        return [Given(f"{self.name}[{k}]", x, self.problem) for k, x in enumerate(self.raw, 1)]
+
+    @property
+    def _field(self) -> str:
+        return self.name.partition(".")[2] or "the value"
+
+    def _printed(self, shape: Shape, convert: Callable[[Entries], Any]) -> Printed:
+        declared = {x.name: x for x in (*self.problem.parameters, self.problem.var)}
+        printed = Printed(
+            self.name, self.raw, Context(shape, self.problem.var.name, declared), convert
+        )
+        if shape != "scalar" or not infinite_sign(self.raw):
+            try:
+                printed.value  # noqa: B018 - read now, so that an error names its field.
+            except InputError as error:
+                raise InputError(f"{self._field}: {error}") if "." in self.name else error from None
+        return printed
+
+    def _functions(self, entries: Entries) -> RationalMatrix:
+        return functions_of(entries.matrix, self.problem.var)
+
+    def scalar(self) -> Printed:
+        """A number, or an expression in the parameters."""
+        return self._printed("scalar", lambda x: _only(Matrix.of(self._functions(x))))
+
+    def numbers(self) -> Printed:
+        """A list of numbers, in which j and ± may be used."""
+        return self._printed("list", lambda x: _flat(x.matrix))
+
+    def roots(self) -> Printed:
+        """The monic polynomial with the listed roots."""
+        return self.numbers().map(with_roots)
+
+    def polynomial(self) -> Printed:
+        """A polynomial, from an expression or from its coefficients, highest power first."""
+        return self._printed("polynomial", lambda x: read_polynomial(self._functions(x))[0])
+
+    def matrix(self, *, column: bool = False) -> Printed:
+        """A constant matrix. A flat list is a row, unless `column`."""
+
+        def convert(entries: Entries) -> Matrix:
+            matrix = entries.matrix
+            if self.problem.var in matrix.field.parameters:
+                matrix = Matrix.of(self._functions(entries))
+            return matrix.T if column and entries.written == "flat" else matrix
+
+        return self._printed("matrix", convert)
+
+    def polynomial_matrix(self) -> Printed:
+        """A polynomial matrix."""
+        return self._printed("matrix", lambda x: PolynomialMatrix.of(self._functions(x)))
+
+    def rational_matrix(self) -> Printed:
+        """A rational matrix."""
+        return self._printed("matrix", self._functions)
+
+    def symbol(self) -> sympy.Symbol:
+        """The name of a parameter."""
+        return read_symbol(self.raw, self.problem.parameters)
+
+    def integer(self) -> int:
+        """A whole number, such as a count."""
+        value = self.scalar().value if not infinite_sign(self.raw) else QQ.one / 2
+        rational = field_of(value).as_rational(value)
+        if rational is None or rational.q != 1:
+            raise InputError(f"{self._field} must be a whole number")
+        return int(rational.p)
+
+    def boolean(self) -> bool:
+        """TOML's true or false."""
+        if not isinstance(self.raw, bool):
+            raise InputError(f"{self._field} must be true or false, without quotes")
+        return self.raw
+
+    def _located(self, outcome: Outcome) -> Outcome:
+        return outcome.at(self._field) if "." in self.name else outcome
+
+    def _plain(self, claimed: Any, truth: Any, right: Any) -> Outcome:
+        detail = f"{claimed} should be {truth}".lower() if claimed != truth else ""
+        return self._located(require(claimed == truth, detail)).showing(right)
+
+    def same_boolean(self, truth: bool) -> Outcome:
+        return self._plain(self.boolean(), bool(truth), bool(truth))
+
+    def same_integer(self, truth: int) -> Outcome:
+        return self._plain(self.integer(), int(truth), int(truth))
+
+    def same_integers(self, truth: Sequence[int], *, ordered: bool = False) -> Outcome:
+        """A list of counts, such as indices, which may be in any order unless `ordered`."""
+        arrange = list if ordered else sorted
+        claimed = arrange(item.integer() for item in self.items())
+        return self._plain(claimed, arrange(map(int, truth)), tuple(truth))
+
+    def same_number(self, truth: Any) -> Outcome:
+        """The truth is an element, a SymPy number, a `RealAlgebraic`, ±∞, a float or `Inexact`."""
+        return self._located(compare_number(self.scalar(), truth))
+
+    def _each_number(self, shape: Shape) -> list[Printed]:
+        if isinstance(self.raw, list) and any(map(infinite_sign, self.raw)):
+            return [item.scalar() for item in self.items()]
+        whole = self.numbers() if shape == "list" else self.matrix().map(lambda m: [*m.entries()])
+        return whole.split()
+
+    def same_numbers(self, truth: Sequence[Any], *, ordered: bool = True) -> Outcome:
+        """A list of numbers, each as for `same_number`."""
+        claimed, truth = self._each_number("list"), list(truth)
+
+        def outcomes() -> Iterator[Outcome]:
+            counts = f"it lists {len(claimed)}, and should list {len(truth)}"
+            yield require(len(claimed) == len(truth), counts)
+            for k, printed in enumerate(claimed if ordered else ()):
+                yield compare_number(printed, truth[k]).at(f"entry {k + 1}")
+            if not ordered:
+                yield _in_any_order([[compare_number(x, y) for y in truth] for x in claimed])
+
+        return self._located(all_of(outcomes())).showing(tuple(map(show_number, truth)))
+
+    def same_roots(self, truth: Roots | Polynomial) -> Outcome:
+        """Roots in any order, or the polynomial that has them."""
+        roots = truth if isinstance(truth, Roots) else Roots(truth, self.problem.var)
+        given = replace(self, raw=[]) if self.raw in ("none", "") else self
+        printed = given.numbers()
+        if self.problem.var in printed.entries.matrix.field.parameters:
+            outcome = self.same_polynomial(roots._polynomial, up_to_scale=True)
+        else:
+            outcome = self._located(compare_roots(printed, roots._polynomial))
+        right = tuple(root for root, count in roots._shown() for _ in range(count))
+        return outcome.showing(right or "none").derived_from(roots)
+
+    def same_polynomial(self, truth: Any, *, up_to_scale: bool = False) -> Outcome:
+        """A polynomial, factored or not."""
+        true = read_polynomial(truth, self.problem.var)[0]
+        scale = Polynomial.monic if up_to_scale else lambda p: p
+        outcome = holds("", lambda p: (scale(p), scale(true)), self.polynomial())
+        return self._located(outcome).showing(true.to_sympy(self.problem.var))
+
+    def _kernel(self, truth: Any) -> Grid:
+        return (
+            truth if isinstance(truth, Grid) else read_rational_matrix(truth, self.problem.var)[0]
+        )
+
+    def same_matrix(self, truth: Any) -> Outcome:
+        """A constant, polynomial or rational matrix, or a NumPy array of floats."""
+        if hasattr(truth, "dtype") or _holds_other_numbers(truth):
+            return self._located(self._same_entries(truth)).showing(truth)
+        true = self._kernel(truth)
+        printed = self.rational_matrix()
+        if printed.entries.written == "flat" and true.ncols == 1:
+            printed = printed.map(lambda matrix: matrix.T)
+        outcome = holds("", lambda matrix: (matrix, true), printed)
+        right = shown(true, self.problem.var)
+        return self._located(outcome).showing(right[0] if true.shape == (1, 1) else right)
+
+    def _same_entries(self, truth: Any) -> Outcome:
+        shape = truth.shape if len(truth.shape) == 2 else (1, truth.size)
+        matrix = self.matrix(column=shape[1] == 1).value
+        if matrix.shape != shape:
+            return require(False, f"it is {matrix.size_text}, and should be {shape[0]}×{shape[1]}")
+        values = list(truth)
+        if hasattr(truth, "dtype"):
+            scale = float(abs(truth).max(initial=0))
+            values = [Inexact.of(x, scale) for x in truth.ravel().tolist()]
+        pairs = enumerate(zip(self._each_number("matrix"), values, strict=True))
+        return all_of(compare_number(*pair).at(place_in(shape, k)) for k, pair in pairs)
+
+    def same_diagonal(self, truth: Sequence[Any], shape: tuple[int, int]) -> Outcome:
+        """The non-zero diagonal of a normal form, each entry up to scale; or the whole matrix."""
+        printed = self.rational_matrix()
+        field = field_of(truth[0]) if truth else QQ
+        true = RationalMatrix.diagonal(field, truth, shape)
+        written = printed.value
+        if written.shape != shape:
+            if min(written.shape) > 1 or not len(truth) <= max(written.shape) <= min(shape):
+                counts = f"it is {written.size_text}, but the diagonal has {len(truth)} non-zero"
+                return self._located(require(False, f"{counts} entries")).showing(
+                    tuple(x.factored(self.problem.var) for x in truth)
+                )
+            printed = printed.map(lambda m: RationalMatrix(m.field, [_flat(m)]))
+            true = RationalMatrix(field, [[*truth, *[0] * (max(written.shape) - len(truth))]])
+        outcome = holds("", lambda matrix: (matrix.map(_monic), true), printed)
+        return self._located(outcome).showing(tuple(x.factored(self.problem.var) for x in truth))
+
+    def same_set(self, truth: sympy.Set, symbol: sympy.Symbol | None = None) -> Outcome:
+        """A set of real numbers, in inequalities for `symbol` (any name if None) or intervals."""
+
+        def scalar(data: str | int | Decimal) -> Printed:
+            return replace(self, raw=data).scalar()
+
+        return self._located(compare_set(self.raw, scalar, truth, symbol))
+
+
+def _holds_other_numbers(truth: Any) -> bool:
+    """Whether a SymPy matrix is of numbers that are best compared one by one, such as CRootOf."""
+    return (
+        isinstance(truth, sympy.MatrixBase)
+        and all(x.is_number for x in truth)
+        and not all(x.is_Rational for x in truth)
+    )
+
+
+def _in_any_order(table: list[list[Outcome]]) -> Outcome:
+    for verdicts in (("exact",), ("exact", "rounded"), ("exact", "rounded", "undecided")):
+        left = unmatched([[outcome.verdict in verdicts for outcome in row] for row in table])
+        if not left:
+            worst = (x for row in table for x in row if x.verdict == verdicts[-1])
+            return next(worst, Outcome("exact"))
+    return require(False, f"entry {left[0] + 1} is not one of them")

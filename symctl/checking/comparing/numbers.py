@@ -1,0 +1,177 @@
+"""A printed number against the true one."""
+
+from __future__ import annotations
+
+import numbers
+from cmath import isfinite
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+from symctl.algebra import QQ, Element, Rational, RealAlgebraic, field_for, field_of
+from symctl.algebra.boxes import ZERO, Box, Rectangle, Span, enclose, enclose_over
+from symctl.checking.comparing.identities import holds, shown
+from symctl.checking.comparing.outcome import Outcome
+from symctl.checking.comparing.printed import Printed, precision_for
+from symctl.core.document import Approx, Sentence
+from symctl.core.errors import InputError, SymctlError
+
+_INFINITE = ("inf", "infinity", "oo", "∞", r"\infty")
+
+
+@dataclass(frozen=True)
+class Inexact:
+    """A floating-point number that is within `error` of the true one."""
+
+    value: complex
+    error: float
+
+    @classmethod
+    def of(cls, value: complex, scale: float = 0) -> Inexact:
+        """A computed number, trusted to nine digits of itself or of a larger `scale`."""
+        return cls(value, 1e-9 * max(abs(value), scale))
+
+    def rectangle(self) -> Rectangle:
+        error, value = Rational(*float(self.error).as_integer_ratio()), complex(self.value)
+        real, imaginary = (Rational(*x.as_integer_ratio()) for x in (value.real, value.imag))
+        vertical = Span(imaginary - error, imaginary + error) if imaginary else ZERO
+        return Span(real - error, real + error), vertical
+
+
+def infinite_sign(value: Any) -> int:
+    """1 or -1 for an infinity, however it is written, and otherwise 0."""
+    if isinstance(value, str):
+        word = "".join(value.replace("−", "-").lower().split()).strip("$")
+        return (word.lstrip("+-") in _INFINITE) * (-1 if word.startswith("-") else 1)
+    if isinstance(value, Decimal):
+        return value.is_infinite() * (-1 if value.is_signed() else 1)
+    if isinstance(value, float | sympy.Expr):
+        return (value == float("inf")) - (value == -float("inf"))
+    return 0
+
+
+def show_number(truth: Any) -> Any:
+    """The true value as a report shows it."""
+    if isinstance(truth, Inexact):
+        return truth.value
+    if isinstance(truth, float | complex):
+        return truth
+    if isinstance(truth, RealAlgebraic):
+        return (
+            Approx(truth.to_sympy(), float(truth)) if truth.polynomial.degree < 3 else float(truth)
+        )
+    value = truth if isinstance(truth, sympy.Basic) else shown(truth, sympy.Symbol("s"))
+    if not value.is_number or value.is_Integer or value.is_infinite:
+        return value
+    decimal = complex(value)
+    return Approx(value, decimal if decimal.imag else decimal.real)
+
+
+def _enclose_truth(truth: Any, bits: int) -> Rectangle:
+    if isinstance(truth, RealAlgebraic):
+        truth.refine(bits)
+        return Span(truth.lower, truth.upper), ZERO
+    if not isinstance(truth, sympy.Basic):
+        return enclose(truth, bits)
+    digits = bits // 3
+    parts = [QQ.from_sympy(sympy.Rational(x)) for x in truth.evalf(digits + 5).as_real_imag()]
+    error = max(map(abs, parts)) / 10**digits
+    real, imaginary = (Span(x - error, x + error) if x else ZERO for x in parts)
+    return real, imaginary
+
+
+def _equal(value: Element, truth: Any) -> bool | None:
+    """Whether two numbers that agree to many digits are equal; None if that is not known."""
+    try:
+        if isinstance(truth, RealAlgebraic):
+            return truth == value
+        if isinstance(truth, sympy.Basic):
+            if truth == shown(value, sympy.Symbol("s")):
+                return True
+            truth = field_for([truth]).from_sympy(truth)
+        return not value - truth
+    except SymctlError:
+        return None
+
+
+def meet(first: Rectangle, second: Rectangle) -> bool:
+    """Whether two rectangles share a point."""
+    return first[0].meets(second[0]) and first[1].meets(second[1])
+
+
+def _normalised(truth: Any) -> Any:
+    if isinstance(truth, numbers.Integral):
+        return Rational(int(truth))
+    if isinstance(truth, sympy.Float):
+        truth = float(truth)
+    if isinstance(truth, sympy.Basic):
+        if isinstance(truth, sympy.CRootOf) and truth.is_real:
+            return RealAlgebraic.of(truth)
+        return (
+            field_for([truth]).from_sympy(truth)
+            if truth.is_Rational or truth.free_symbols
+            else truth
+        )
+    return (
+        Inexact.of(complex(truth) if truth.imag else float(truth.real))
+        if isinstance(truth, numbers.Complex)
+        else truth
+    )
+
+
+def _has_parameters(value: Any) -> bool:
+    return not isinstance(value, sympy.Basic) and field_of(value).has_parameters(value)
+
+
+def compare_number(printed: Printed, truth: Any) -> Outcome:
+    """Judge a printed scalar against an exact number of any kind, an infinity or a float."""
+    if infinite_sign(printed.data) or infinite_sign(truth):
+        same = infinite_sign(printed.data) == infinite_sign(truth)
+        right = sympy.oo * infinite_sign(truth) if infinite_sign(truth) else show_number(truth)
+        claimed = sympy.oo * infinite_sign(printed.data) or _as_written(printed)
+        return Outcome("exact", right) if same else _wrong(claimed, right)
+    truth = _normalised(truth)
+    right = show_number(truth)
+    if isinstance(truth, Inexact) and not isfinite(truth.value):
+        return Outcome("undecided", detail="the floating-point computation gave no number")
+    if _has_parameters(truth):
+        return holds("", lambda x: (x, truth), printed).showing(right)
+    if _has_parameters(printed.value):
+        return _wrong(_as_written(printed), right)
+    verdict = _verdict(printed, printed.box, truth)
+    if verdict == "wrong":
+        return _wrong(_as_written(printed), right)
+    if verdict == "undecided":
+        detail = "the true value is not known closely enough; write a decimal with fewer digits"
+        return Outcome("undecided", right, detail)
+    return Outcome(verdict, right)
+
+
+def _as_written(printed: Printed) -> Any:
+    value = shown(printed.value, sympy.Symbol("s"))
+    return float(value) if value.is_Rational and _has_parameters(printed.loose) else value
+
+
+def _wrong(claimed: Any, right: Any) -> Outcome:
+    return Outcome("wrong", right, Sentence("{} should be {}", claimed, right))
+
+
+def _verdict(printed: Printed, box: Box, truth: Any) -> Any:
+    bits = precision_for(box)
+    allowed = enclose_over(printed.loose, box, bits)
+    if allowed is None:
+        raise InputError("a denominator is zero to its printed digits")
+    if isinstance(truth, Inexact):
+        bounds = truth.rectangle()
+        if all(x.within(y) for x, y in zip(bounds, allowed, strict=True)):
+            return "rounded"
+        return "undecided" if meet(bounds, allowed) else "wrong"
+    bounds = _enclose_truth(truth, bits)
+    equal = meet(bounds, enclose(printed.value, bits)) and _equal(printed.value, truth)
+    if equal:
+        return "exact"
+    if _has_parameters(printed.loose):
+        return "rounded" if meet(bounds, allowed) else "wrong"
+    return "undecided" if equal is None else "wrong"

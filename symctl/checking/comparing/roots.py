@@ -1,0 +1,80 @@
+"""A printed list of roots against the true polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy
+
+from symctl.algebra import Element, Polynomial, field_of, product_of
+from symctl.algebra.boxes import Box, enclose_over, enclose_roots
+from symctl.checking.comparing.identities import holds, shown
+from symctl.checking.comparing.numbers import meet
+from symctl.checking.comparing.outcome import Outcome
+from symctl.checking.comparing.printed import Printed, precision_for
+from symctl.core.document import Sentence
+from symctl.core.errors import InputError
+
+
+def with_roots(roots: Sequence[Element]) -> Polynomial:
+    """The monic polynomial that has these roots."""
+    return product_of(field_of(0), (field_of(x).polynomial([-x, 1]) for x in roots)).narrowed()
+
+
+def unmatched(allowed: Sequence[Sequence[bool]]) -> list[int]:
+    """The rows left over when as many as possible get an allowed column of their own."""
+    if not allowed or not allowed[0]:
+        return list(range(len(allowed)))
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    columns = maximum_bipartite_matching(csr_array(allowed), perm_type="column")
+    return [row for row, column in enumerate(columns) if column < 0]
+
+
+def compare_roots(printed: Printed, truth: Polynomial) -> Outcome:
+    """Judge a list of roots, in any order and with multiplicity."""
+    written = printed.value
+    if len(written) != truth.degree:
+        verb = "is" if len(written) == 1 else "are"
+        detail = f"{len(written)} {verb} listed, but there should be {truth.degree}"
+        return Outcome("wrong", detail=f"{detail}, counting repeats")
+    if with_roots(written) == truth:
+        return Outcome("exact")
+    # A root without a decimal is exact, so it must divide the polynomial.
+    rest, rounded = truth, []
+    for k, (root, loose) in enumerate(zip(written, printed.loose, strict=True)):
+        if root != loose:
+            rounded.append(k)
+            continue
+        rest, remainder = divmod(rest, with_roots([root]))
+        if remainder:
+            return _stray(k, root, decimal=False, repeated=not truth(root))
+    rest = rest.narrowed()
+    if rest.has_parameters or any(field_of(written[k]).has_parameters(written[k]) for k in rounded):
+        outcome = holds("", lambda x: (with_roots([x[k] for k in rounded]), rest), printed)
+        return outcome if outcome else Outcome("wrong", detail="they are not the roots")
+    allowed = _allowed([printed.loose[k] for k in rounded], printed.box, rest)
+    # A root that fits nowhere is a likelier misprint than one that lost its place to another.
+    for row in sorted(unmatched(allowed), key=lambda row: any(allowed[row])):
+        return _stray(rounded[row], written[rounded[row]], decimal=True, repeated=any(allowed[row]))
+    return Outcome("rounded")
+
+
+def _allowed(roots: list[Element], box: Box, polynomial: Polynomial) -> list[list[bool]]:
+    bits = precision_for(box)
+    true, allowed = enclose_roots(polynomial, bits), []
+    for root in roots:
+        bounds = enclose_over(root, box, bits)
+        if bounds is None:
+            raise InputError("a denominator is zero to its printed digits")
+        allowed.append([meet(bounds, rectangle) for rectangle in true])
+    return allowed
+
+
+def _stray(index: int, root: Element, *, decimal: bool, repeated: bool) -> Outcome:
+    value = shown(root, sympy.Symbol("s"))
+    if decimal:
+        value = complex(value) if complex(value).imag else float(value)
+    fault = "{} is listed too often" if repeated else "{} is not one of them"
+    return Outcome("wrong", detail=Sentence(fault, value)).at(f"entry {index + 1}")

@@ -1,0 +1,201 @@
+"""Sets of real numbers, written as inequalities or intervals, against the true set."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cmp_to_key, reduce
+from math import inf
+from typing import Any
+
+import sympy
+
+from symctl.algebra import RealAlgebraic
+from symctl.checking.comparing.numbers import compare_number, infinite_sign, show_number
+from symctl.checking.comparing.outcome import Outcome, all_of, require
+from symctl.checking.comparing.printed import Printed
+from symctl.core import limits
+from symctl.core.document import Sentence
+from symctl.core.errors import InputError
+from symctl.reading import read_symbol
+
+_SPELLINGS = {
+    r"\\(?:text|mathrm)\{ ?or ?\}": "∪",
+    r"\\(?:text|mathrm)\{ ?and ?\}": "∩",
+    r"\\left|\\right|\$|\\[,;! ]|\\q?quad": " ",
+    r"<=|=<|⩽|\\leq?(?:slant)?(?![a-z])": "≤",
+    r">=|⩾|\\geq?(?:slant)?(?![a-z])": "≥",
+    r"!=|~=|<>|\\neq?(?![a-z])": "≠",
+    r"==": "=",
+    r"\bor\b|\bU\b|\|\||\\cup|\\lor|∨": "∪",
+    r"\band\b|&&?|\\cap|\\land|∧": "∩",
+    r"\bin\b|\\in(?![a-z])": "∈",
+}
+_NOTHING = {"empty", "none", "never", "∅", "{}", r"\emptyset", r"\varnothing", "emptyset"}
+_EVERYTHING = {"all", "always", "any", "r", "ℝ", "reals", r"\mathbb{r}"}
+_MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤", "=": "=", "≠": "≠"}
+_ADVICE = 'write a set as "-1 < k < 2 or k > 5", as "(-1, 2) ∪ (5, inf)", or as "empty"'
+
+
+@dataclass(frozen=True)
+class _End:
+    printed: Printed
+    position: RealAlgebraic | float
+    included: bool
+
+
+_Piece = tuple[_End, _End]
+
+
+def _order(first: _End, second: _End) -> int:
+    a, b = first.position, second.position
+    if isinstance(a, float):
+        return (a > b) - (a < b) if isinstance(b, float) else (1 if a > 0 else -1)
+    return a.compare(b)
+
+
+def _extreme(first: _End, second: _End, side: int, *, widest: bool) -> _End:
+    """The outer or the inner of two ends on one side, which is -1 for lower ends."""
+    outward = side * _order(first, second) or first.included - second.included
+    return first if (outward > 0) == widest else second
+
+
+def _merged(pieces: list[_Piece]) -> list[_Piece]:
+    """Disjoint, non-empty pieces in ascending order."""
+    kept = [(a, b) for a, b in pieces if _order(a, b) < (a.included and b.included)]
+    kept.sort(key=cmp_to_key(lambda p, q: _order(p[0], q[0]) or q[0].included - p[0].included))
+    merged: list[_Piece] = []
+    for lower, upper in kept:
+        if merged and _order(lower, merged[-1][1]) < (lower.included or merged[-1][1].included):
+            merged[-1] = merged[-1][0], _extreme(merged[-1][1], upper, 1, widest=True)
+        else:
+            merged.append((lower, upper))
+    return merged
+
+
+def _intersection(first: list[_Piece], second: list[_Piece]) -> list[_Piece]:
+    return _merged(
+        [
+            (_extreme(a, c, -1, widest=False), _extreme(b, d, 1, widest=False))
+            for a, b in first
+            for c, d in second
+        ]
+    )
+
+
+class _SetReader:
+    def __init__(self, scalar: Callable[[Any], Printed], symbol: sympy.Symbol | None) -> None:
+        self._scalar, self._name = scalar, symbol and symbol.name
+
+    def _end(self, data: Any, included: bool = False) -> _End:
+        printed = self._scalar(data)
+        if sign := infinite_sign(data):
+            return _End(printed, sign * inf, False)
+        return _End(printed, RealAlgebraic.of(printed.value), included)
+
+    def read(self, data: Any) -> list[_Piece]:
+        if isinstance(data, list):
+            limits.require_within("the number of intervals", len(data), limits.DIMENSION)
+            pairs = data if all(isinstance(x, list) for x in data) else [data]
+            if any(len(pair) != 2 for pair in pairs):
+                raise InputError(_ADVICE)
+            return _merged([self._interval(a, b, False, False) for a, b in pairs])
+        if not isinstance(data, str):
+            raise InputError(_ADVICE)
+        limits.require_within("the length of a set", len(data), limits.DIGITS)
+        text = " ".join(data.split())
+        for pattern, sign in _SPELLINGS.items():
+            text = re.sub(pattern, sign, text)
+        limits.require_within(
+            "the number of parts", len(re.findall("[∪∩<>≤≥≠]", text)), limits.DIMENSION
+        )
+        options = (map(self._simple, option.split("∩")) for option in text.split("∪"))
+        return _merged([piece for parts in options for piece in reduce(_intersection, parts)])
+
+    def _interval(self, lower: Any, upper: Any, *included: bool) -> _Piece:
+        piece = self._end(lower, included[0]), self._end(upper, included[1])
+        if _order(*piece) > 0:
+            raise InputError(f"the interval from {lower} to {upper} runs backwards")
+        return piece
+
+    def _is_unknown(self, text: str) -> bool:
+        try:
+            name = read_symbol(text).name
+        except InputError:
+            return False
+        if name == "pi" or infinite_sign(text):
+            return False
+        if self._name not in (None, name):
+            raise InputError(f"the set should be written in {self._name}, not in {name}")
+        self._name = name
+        return True
+
+    def _simple(self, text: str) -> list[_Piece]:
+        name, _, text = text.strip().rpartition("∈")
+        text = text.strip()
+        if name and not self._is_unknown(name):
+            raise InputError(_ADVICE)
+        if text.lower() in _NOTHING:
+            return []
+        if text.lower() in _EVERYTHING:
+            return [(self._end("-inf"), self._end("inf"))]
+        if re.search("[<>≤≥≠=]", text):
+            return self._chain(text)
+        if point := re.fullmatch(r"\\?\{(.*?)\\?\}", text):
+            return [self._interval(point[1], point[1], True, True)]
+        ends = re.split(";" if ";" in text else ",", text[1:-1])
+        if len(ends) != 2 or text[0] not in "([]" or text[-1] not in ")][":
+            raise InputError(_ADVICE)
+        return [self._interval(ends[0], ends[1], text[0] == "[", text[-1] == "]")]
+
+    def _chain(self, text: str) -> list[_Piece]:
+        if re.fullmatch(r"\([^()]*\)", text):
+            text = text[1:-1]
+        parts = [part.strip() for part in re.split("([<>≤≥≠=])", text)]
+        links = zip(parts[::2], parts[1::2], parts[2::2], strict=False)
+        return reduce(_intersection, (self._inequality(*link) for link in links))
+
+    def _inequality(self, left: str, relation: str, right: str) -> list[_Piece]:
+        if self._is_unknown(right.strip("|")):
+            left, relation, right = right, _MIRRORED[relation], left
+        if not self._is_unknown(left.strip("|")):
+            raise InputError(_ADVICE)
+        if left.startswith("|"):
+            above = self._inequality(left.strip("|"), relation, right)
+            below = self._inequality(left.strip("|"), _MIRRORED[relation], f"-({right})")
+            return _intersection(above, below) if relation in "<≤≠" else above + below
+        end = self._end(right, relation in "≤≥=")
+        below, above = [(self._end("-inf"), end)], [(end, self._end("inf"))]
+        if relation in "=≠":
+            return [(end, end)] if relation == "=" else below + above
+        return below if relation in "<≤" else above
+
+
+def _true_pieces(truth: sympy.Set) -> list[tuple[Any, Any, bool, bool]]:
+    pieces = []
+    for part in truth.args if isinstance(truth, sympy.Union) else [truth]:
+        if isinstance(part, sympy.Interval):
+            pieces.append((part.start, part.end, not part.left_open, not part.right_open))
+        else:
+            pieces += [(point, point, True, True) for point in part.args]
+    return sorted(pieces, key=lambda piece: piece[0].evalf(30) if len(pieces) > 1 else 0)
+
+
+def compare_set(
+    data: Any, scalar: Callable[[Any], Printed], truth: sympy.Set, symbol: sympy.Symbol | None
+) -> Outcome:
+    """Judge a set end by end. `scalar` reads one printed end."""
+    claimed, true = _SetReader(scalar, symbol).read(data), _true_pieces(truth)
+
+    def outcomes() -> Iterator[Outcome]:
+        counts = f"it has {len(claimed)}, and should have {len(true)}"
+        yield require(len(claimed) == len(true), f"the number of intervals differs: {counts}")
+        for piece, right in zip(claimed, true, strict=True):
+            for side, end in enumerate(piece):
+                yield compare_number(end.printed, right[side]).at(f"{('lower', 'upper')[side]} end")
+                fault = "belongs" if right[side + 2] else "does not belong"
+                detail = Sentence(f"the end {{}} {fault} to the set", show_number(right[side]))
+                yield require(end.included == right[side + 2], detail)
+
+    return all_of(outcomes()).showing(truth)
