@@ -31,6 +31,14 @@ class Approx:
 
 
 @dataclass(frozen=True)
+class PlusMinus:
+    """The two numbers centre ± offset, such as a conjugate pair."""
+
+    centre: Value
+    offset: Value
+
+
+@dataclass(frozen=True)
 class Where:
     """The values of a variable that lie in a real SymPy set, shown as inequalities."""
 

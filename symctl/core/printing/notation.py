@@ -113,12 +113,12 @@ class Notation:
         size = self.digits(numbers.rounded(abs(value), self.significant))
         return "-" + size if value < 0 else size
 
-    def complex(self, real: Any, imaginary: Any, sign: str = "") -> str:
-        """A floating-point complex number; `sign` stands for that of the imaginary part."""
+    def complex(self, real: Any, imaginary: Any) -> str:
+        """A floating-point complex number."""
         if not imaginary:
             return self.real(real)
         part = self.product([self.real(abs(imaginary)), self.imaginary_unit])
-        sign = sign or ("-" if imaginary < 0 else "+")
+        sign = "-" if imaginary < 0 else "+"
         return f"{self.real(real)} {sign} {part}" if real else sign.strip("+") + part
 
     def _print(self, node: sympy.Basic) -> str:
@@ -235,7 +235,8 @@ class Notation:
         return f"{real} {sign} {part}" if real else sign.strip("+") + part
 
     def _cut(self, value: sympy.Float) -> str:
-        exact = sympy.Rational(value)
+        # Rounding first keeps a real part of exactly 1/2 from showing as 0.499999….
+        exact = sympy.Rational(str(value.evalf(36)))
         digits = numbers.leading_digits(abs(exact.p), exact.q, self.significant)
         return "-" * (exact.p < 0) + self.digits(digits)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from symctl.core.document import Approx, Equation, Listing, Math, Sentence, Value, Where
+from symctl.core.document import Approx, Equation, Listing, Math, PlusMinus, Sentence, Value, Where
 from symctl.core.printing.decimals import decimal_of
 from symctl.core.printing.latex_notation import LatexNotation
 from symctl.core.printing.notation import BREAK, WEAK, unmarked
@@ -101,6 +101,13 @@ class Formulas:
             return self(where) if where else self.chain(map(self.side, value.sides), value.relation)
         if isinstance(value, Approx):
             return self._approx(value)
+        if isinstance(value, PlusMinus):
+            with notation.alike([value.centre, value.offset]):
+                centre, offset = self(value.centre), self(value.offset)
+            if isinstance(value.offset, sympy.Add):
+                offset = notation.brackets(offset)
+            sign = notation.sign("±") + " " * isinstance(notation, LatexNotation)
+            return f"{centre} {sign.strip()} {offset}" if value.centre != 0 else sign + offset
         if isinstance(value, Where):
             return self._inequalities(value)
         if isinstance(value, Grid):
@@ -245,8 +252,11 @@ def _pieces(values: sympy.Set) -> list[sympy.Set]:
         pieces += [sympy.Basic.__new__(sympy.FiniteSet, x) for x in part.args] if points else [part]
 
     def start(piece: sympy.Set) -> Any:
-        known = isinstance(piece, sympy.Interval | sympy.FiniteSet) and decimal_of(piece.args[0])
-        return known if known and known.is_real else -sympy.oo if -sympy.oo in piece.args else 0
+        if not isinstance(piece, sympy.Interval | sympy.FiniteSet):
+            return sympy.oo
+        first = piece.start if isinstance(piece, sympy.Interval) else piece.args[0]
+        decimal = first if first is -sympy.oo else decimal_of(first)
+        return decimal if decimal is not None and decimal.is_extended_real else sympy.oo
 
     return sorted(pieces, key=start)
 
