@@ -172,8 +172,9 @@ class CheckResult(Result):
         return f"{self.title} ({self.path})" if self.title else self.path
 
     def _report(self) -> Report:
-        counts = tally([claim.verdict for claim in self.claims])
-        verdict = f"{'Passed' if self.passed else 'Failed'}. {counts}."
+        verdict = "Passed." if self.passed else "Failed."
+        if self.claims:
+            verdict += f" {tally([claim.verdict for claim in self.claims])}."
         return Report(self._heading, verdict, self._blocks())
 
 
@@ -241,7 +242,15 @@ def check_one_of_many(path: str | os.PathLike[str]) -> CheckResult:
     try:
         return check_file(path)
     except SymctlError as error:
-        return CheckResult(os.fspath(path), "", (), error=str(error).removeprefix(f"{path}: "))
+        message = str(error).removeprefix(f"{path}: ")
+    except Exception as error:  # Not even a fault in symctl may cost the other files their check.
+        message = f"internal error, which is a fault in symctl: {type(error).__name__}: {error}"
+    return CheckResult(os.fspath(path), "", (), error=message)
+
+
+def joined(path: str, files: tuple[CheckResult, ...]) -> CheckResult:
+    """The results for several files as one."""
+    return CheckResult(path, "", tuple(claim for file in files for claim in file.claims), files)
 
 
 def problem_files(folder: str | os.PathLike[str]) -> list[Path]:
@@ -278,6 +287,4 @@ def check(path: str | os.PathLike[str]) -> CheckResult:
     """
     if not (isinstance(path, str | os.PathLike) and os.path.isdir(path)):
         return check_file(path)
-    files = tuple(map(check_one_of_many, problem_files(path)))
-    claims = tuple(claim for file in files for claim in file.claims)
-    return CheckResult(os.fspath(path), "", claims, files)
+    return joined(os.fspath(path), tuple(map(check_one_of_many, problem_files(path))))
