@@ -31,6 +31,8 @@ class Origin:
     checks: Callable[[Polynomial], Iterable[Check]] = lambda _: ()
     conditions: Callable[[], Iterable[sympy.Expr]] = tuple
     exact: bool = True
+    #: The model whose roots these are, for a certificate.
+    subject: Any = None
 
 
 @result

@@ -90,7 +90,7 @@ def fixed_modes(G: Any) -> Roots:
             conditions_of(matrix, *coefficients, nonzero=[_no_common_root(coefficients, movable)]),
         )
 
-    return Roots(fixed, var, "Fixed modes", Origin(derive, checks, conditions))
+    return Roots(fixed, var, "Fixed modes", Origin(derive, checks, conditions, subject=system))
 
 
 def _no_common_root(coefficients: list[RationalFunction], denominator: Polynomial) -> Any:

@@ -27,6 +27,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     assert load_problem(path).title == "Régulateur"
 
 
+def test_text_copied_from_a_web_page():
+    copied = "```toml\n" + TEXT.replace(" =", "\u00a0=") + "```\n"
+    assert problem_from_toml(copied) == problem_from_toml(TEXT)
+
+
 def test_numbers_are_the_decimals_written():
     problem = problem_from_toml("[system]\nA = [[0.12345678901234567890123]]\ndt = 0.1")
     assert problem.value.to_sympy()[0] == sympy.Rational(12345678901234567890123, 10**23)
