@@ -1,0 +1,98 @@
+"""What the results of the classical tests on one polynomial share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import sympy
+
+from symctl.algebra import Element, field_of
+from symctl.core.document import Block, Fact, Math, Sentence
+from symctl.core.errors import UndecidedError
+from symctl.core.result import Result, result
+from symctl.stability.family import Family, shown
+from symctl.stability.region_steps import region_blocks, region_verdict
+from symctl.stability.regions import StabilityRegion
+from symctl.stability.set_steps import set_blocks, verdict
+from symctl.stability.sets import StabilitySet
+from symctl.stability.verdict import family_is_stable, parameter_answer
+
+
+@result
+class PolynomialTest(Result):
+    """A test on the characteristic polynomial of its input."""
+
+    _family: Family
+
+    @cached_property
+    def polynomial(self) -> sympy.Poly:
+        """The polynomial that is tested: for a matrix or a system, the characteristic one."""
+        return self._family.as_written.polynomial.to_poly(self._family.var)
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The symbols in the coefficients."""
+        return self._family.parameters
+
+    @cached_property
+    def stable_for(self) -> StabilitySet | StabilityRegion | None:
+        """The stable set of one parameter, or the region of several; None without parameters."""
+        return parameter_answer(self._family)
+
+    @cached_property
+    def is_stable(self) -> bool:
+        """The verdict; `UndecidedError` if it depends on the parameters."""
+        return family_is_stable(self._family)
+
+    def _decided(self, *names: str) -> tuple[str, ...]:
+        """Those of the fields whose values do not depend on the parameters."""
+        decided = []
+        for name in names:
+            try:
+                getattr(self, name)
+            except UndecidedError:
+                continue
+            decided.append(name)
+        return (*decided, *["stable_for"] * bool(self.parameters))
+
+    def _shown_polynomials(self) -> list[Block]:
+        family = self._family.as_written
+        facts: list[Block] = [Fact("Polynomial", family.polynomial.to_sympy(family.var))]
+        if family.dt:
+            facts.append(Fact("Bilinear image", family.image.to_sympy(family.image_var)))
+        return facts
+
+    def _parameter_report(self) -> tuple[Sentence | str, list[Block]]:
+        """The verdict for a family with parameters, and the blocks that complete it."""
+        answer = self.stable_for
+        if answer is None:
+            return "Unstable: the transfer matrix is improper.", []
+        if isinstance(answer, StabilitySet):
+            parts = answer._line, answer._domain, answer._set
+            return verdict(*parts), set_blocks(*parts)
+        found = self._family, answer._set, answer._search
+        return region_verdict(*found), region_blocks(*found)
+
+
+def reduced(element: Element) -> sympy.Expr:
+    """An entry in lowest terms; with parameters, a quotient is factored."""
+    expression = shown(element)
+    if field_of(element).parameters and not expression.is_polynomial():
+        return sympy.factor(expression)
+    return expression
+
+
+def exact_rows(rows: Iterable[Iterable[Element]]) -> tuple[tuple[sympy.Expr, ...], ...]:
+    """Rows of field elements as SymPy expressions."""
+    return tuple(tuple(map(reduced, row)) for row in rows)
+
+
+def power_label(var: sympy.Symbol, power: int) -> Math:
+    """The label of a row, with its exponent even when that is 0 or 1."""
+    return Math(f"{var}^{power}", f"{sympy.latex(var)}^{{{power}}}")
+
+
+def counted(count: int, noun: str = "root") -> str:
+    """As in "no root", "1 root" and "2 roots"."""
+    return f"{count or 'no'} {noun}{'s' * (count > 1)}"
