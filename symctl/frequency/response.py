@@ -86,6 +86,11 @@ class Sampler:
         """The ω ≥ 0 at which the response is infinite."""
         return boundary_frequencies(self.matrix.denominator, self.period)
 
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether the response grows without bound at some frequency, infinity included."""
+        return bool(self.pole_frequencies) or not (self.period or self.matrix.is_proper)
+
     def roots(self, polynomial: Polynomial) -> np.ndarray:
         """The distinct roots as points of the s-plane: log(z)/dt in discrete time."""
         if polynomial.degree < 1:

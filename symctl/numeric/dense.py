@@ -121,3 +121,19 @@ def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return np.linalg.eigh(matrix)
     values, vectors = map(_array, mpmath.eigh(mpmath.matrix(matrix.tolist())))
     return values[:, 0], vectors
+
+
+def schur_vectors(matrix: np.ndarray) -> np.ndarray:
+    """A unitary Q for which Q* matrix Q is upper triangular."""
+    if is_precise(matrix):
+        return _array(mpmath.schur(mpmath.matrix(matrix.tolist()))[0])
+    from scipy.linalg import schur
+
+    return schur(matrix, output="complex")[1]
+
+
+def arcsine_degrees(sines: np.ndarray) -> np.ndarray:
+    """The angles, in degrees, that have these sines."""
+    if is_precise(sines):
+        return _entrywise(lambda sine: mpmath.degrees(mpmath.asin(sine)), sines)
+    return np.degrees(np.arcsin(sines))

@@ -113,19 +113,32 @@ def plot_loci(
 
 
 def plot_array(
-    ax: Any, values: np.ndarray, radii: np.ndarray, *, name: str, title: str, whole: bool
+    ax: Any,
+    values: np.ndarray,
+    radii: np.ndarray,
+    critical: np.ndarray,
+    *,
+    name: str,
+    title: str,
+    whole: bool,
+    unbounded: bool,
 ) -> Figure:
     """The entries of a sampled matrix, or only its diagonal, with discs on the diagonal ones."""
     size = values.shape[1]
     cells = [(i, j) for i in range(size) for j in range(size) if whole or i == j]
     rows = size if whole else 1
     figure, axes = panels(ax, rows, size, figsize=(3.6 * size + 0.6, 3.2 * rows + 0.6))
+    # Where the matrix grows without bound, only the part near the critical points is drawn.
+    norms = abs(values).max(axis=(1, 2))
+    shown = norms <= (max(10 * norms.min(), 3 * abs(critical).max(), 4) if unbounded else np.inf)
     for panel, (i, j) in zip(axes, cells, strict=True):
-        entry, colour = values[:, i, j], "C0" if i == j else "0.35"
-        panel.plot(entry.real, entry.imag, color=colour, marker="o" if len(entry) < 12 else "")
+        entry, colour = np.where(shown, values[:, i, j], np.nan), "C0" if i == j else "0.35"
+        marker = "o" if len(entry) < 12 or not np.nansum(abs(np.diff(entry))) else ""
+        panel.plot(entry.real, entry.imag, color=colour, marker=marker)
         _arrows(panel, entry, colour, [0.5])
         if i == j:
             _discs(panel, entry, radii[:, i], colour)
+            panel.plot([critical[i]], [0], "+", color="crimson", markersize=10, markeredgewidth=1.6)
         _dress(panel)
         panel.set_title(rf"${name}_{{{i + 1}{j + 1}}}$")
     if ax is None:
