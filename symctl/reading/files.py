@@ -6,6 +6,8 @@ import codecs
 import io
 import os
 import re
+import subprocess
+import sys
 import tomllib
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -13,6 +15,7 @@ from typing import Any
 
 from symctl.core import limits
 from symctl.core.errors import InputError, LimitError
+from symctl.reading import matlab
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -87,8 +90,6 @@ def read_arrays(content: bytes, suffix: str) -> dict[str, Any]:
         arrays = reader(content, set(wanted))
     except LimitError:
         raise
-    except NotImplementedError:
-        raise InputError("MATLAB's v7.3 format is not read; save the file with -v7") from None
     except Exception as error:  # Damaged archives fail in many ways, each library in its own.
         raise InputError(f"not a readable {suffix} file of plain arrays: {error}") from None
     # Where both a and A are present, the capital wins.
@@ -112,13 +113,11 @@ def _read_npz(content: bytes, wanted: set[str]) -> dict[str, Any]:
 
 
 def _read_mat(content: bytes, wanted: set[str]) -> dict[str, Any]:
-    from scipy.io import loadmat, whosmat
-
-    names = []
-    for name, shape, kind in whosmat(io.BytesIO(content)):
-        if name.lower() in wanted and kind not in ("cell", "struct", "object", "opaque"):
-            limits.require_within(f"the size of {name}", max(shape), limits.DIMENSION)
-            limits.require_within(f"the number of dimensions of {name}", len(shape), 2)
-            names.append(name)
-    arrays = loadmat(io.BytesIO(content), variable_names=names) if names else {}
-    return {name: arrays[name] for name in names}
+    command = [sys.executable, "-P", matlab.__file__, str(limits.DIMENSION), *wanted]
+    done = subprocess.run(command, input=content, capture_output=True, check=False)
+    if done.returncode == matlab.TOO_LARGE:
+        raise LimitError(f"an array is larger than {limits.DIMENSION}×{limits.DIMENSION}")
+    if done.returncode:
+        known = done.returncode == matlab.UNREADABLE
+        raise ValueError(done.stdout.decode() if known else "it is damaged, or of another kind")
+    return _read_npz(done.stdout, wanted)

@@ -81,14 +81,23 @@ def test_nothing_is_unpickled(tmp_path):
         sc.load(tmp_path / "plant.npz")
 
 
-@pytest.mark.parametrize("suffix", [".mat", ".npz"])
-def test_truncated_array_files(tmp_path, suffix):
+@pytest.mark.parametrize("length", [0, 10, 150])
+def test_a_truncated_archive_is_refused(tmp_path, length):
     whole = io.BytesIO()
-    scipy.io.savemat(whole, ARRAYS) if suffix == ".mat" else np.savez(whole, **ARRAYS)
-    for length in (0, 10, 150):
-        (tmp_path / f"cut{suffix}").write_bytes(whole.getvalue()[:length])
-        with pytest.raises(sc.InputError):
-            sc.load(tmp_path / f"cut{suffix}")
+    np.savez(whole, **ARRAYS)
+    (tmp_path / "cut.npz").write_bytes(whole.getvalue()[:length])
+    with pytest.raises(sc.InputError):
+        sc.load(tmp_path / "cut.npz")
+
+
+def test_a_mat_file_that_crashes_scipy_is_refused(tmp_path):
+    whole = io.BytesIO()
+    scipy.io.savemat(whole, ARRAYS)
+    damaged = bytearray(whole.getvalue())
+    damaged[176] = 200  # The data type of the first array.
+    (tmp_path / "damaged.mat").write_bytes(damaged)
+    with pytest.raises(sc.InputError, match="damaged"):
+        sc.load(tmp_path / "damaged.mat")
 
 
 VALUES = [
