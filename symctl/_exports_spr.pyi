@@ -1,0 +1,16 @@
+from .design.passivity.design import SPRDesign as SPRDesign
+from .design.passivity.lemmas import StorageFunction as StorageFunction
+from .design.passivity.lemmas import bounded_real_lemma as bounded_real_lemma
+from .design.passivity.lemmas import positive_real_lemma as positive_real_lemma
+from .design.passivity.outputs import MinimumPhaseOutputs as MinimumPhaseOutputs
+from .design.passivity.outputs import minimum_phase_outputs as minimum_phase_outputs
+from .design.passivity.parametric import SPRSet as SPRSet
+from .design.passivity.polytope import QuadraticStability as QuadraticStability
+from .design.passivity.polytope import quadratic_stability as quadratic_stability
+from .design.passivity.realness import SPRTest as SPRTest
+from .design.passivity.realness import spr as spr
+from .design.passivity.synthesis import spr_synthesis as spr_synthesis
+from .design.passivity.witness import SPRWitness as SPRWitness
+from .numeric.lmi.interface import LMISolution as LMISolution
+from .numeric.lmi.interface import solve_lmi as solve_lmi
+from .numeric.lmi.interface import unknown_matrix as unknown_matrix

@@ -1,0 +1,1 @@
+"""Positive real systems: the exact tests, output mixing, and synthesis by output feedback."""

@@ -1,0 +1,191 @@
+"""The result of an SPR synthesis: its proof, its derivation and its plot."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Element, Matrix, Roots, field_of
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.result import Check, Result, result
+from symctl.design.passivity.decision import Realness
+from symctl.design.passivity.diagram import nyquist_diagram
+from symctl.design.passivity.loop import (
+    Specification,
+    close_loop,
+    design_conditions,
+    first_markov,
+    zero_dynamics,
+)
+from symctl.design.passivity.outputs import minimum_phase_outputs
+from symctl.numeric.lmi.constraints import Condition
+from symctl.numeric.lmi.proofs import FOUND, LARGEST_SHOWN, proof_steps
+from symctl.reading import read_matrix
+from symctl.systems.spectrum import eigenvalues
+from symctl.systems.statespace import StateSpace
+
+_MOST_STATES_BY_FREQUENCY = 12
+
+
+def _shown(value: Element | None) -> sympy.Expr | None:
+    return None if value is None else field_of(value).to_sympy(value)
+
+
+@result
+class SPRDesign(Result):
+    """The result of `spr_synthesis`: u = v - K y makes the plant SPR from v to F y.
+
+    Attributes:
+        system: The realisation of the plant to which P refers.
+        F: The mixing of the outputs.
+        K: The output feedback.
+        P: The matrix of the storage function xᵀPx of the closed loop.
+        method: How K and P were found: "lmi" or "high_gain". Either way they are proved.
+    """
+
+    system: StateSpace
+    F: sympy.ImmutableMatrix
+    K: sympy.ImmutableMatrix
+    P: sympy.ImmutableMatrix
+    method: str
+    _wanted: Specification
+    _chose_mixing: bool
+
+    _fields = ("F", "K", "P", "decay", "method", "system", "closed_loop")
+
+    @property
+    def decay(self) -> sympy.Expr | None:
+        """The rate of decay that P proves, if one was asked for."""
+        return _shown(self._wanted.decay)
+
+    def _matrices(self) -> tuple[Matrix, Matrix, Matrix]:
+        return read_matrix(self.F), read_matrix(self.K), read_matrix(self.P)
+
+    @cached_property
+    def closed_loop(self) -> StateSpace:
+        """The model from v to F y: (A - BKC, B, FC) when there is no feedthrough."""
+        loop = close_loop(self.system._exact_(), *self._matrices()[:2])
+        return StateSpace._of(loop.A, loop.B, loop.C, loop.D, self.system.dt)
+
+    @cached_property
+    def zeros(self) -> Roots:
+        """The zeros of F G with its hidden modes, which the feedback does not move."""
+        dynamics = zero_dynamics(self.system._exact_(), self._matrices()[0])[0]
+        return Roots(dynamics.charpoly(), self.system.var, "Zeros")
+
+    @cached_property
+    def poles(self) -> Roots:
+        """The modes of the closed loop."""
+        return eigenvalues(self.closed_loop._A, self.system.var, "Closed-loop poles")
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the Nyquist diagram of the closed loop, right of the axis. Returns the figure."""
+        return nyquist_diagram(self.closed_loop, ax, "Nyquist diagram of the closed loop")
+
+    @cached_property
+    def _stated(self) -> list[Condition]:
+        return design_conditions(self.system._exact_(), *self._matrices(), self._wanted)
+
+    def _checks(self) -> Iterator[Check]:
+        S, (F, K, P), loop = self.system._exact_(), self._matrices(), self.closed_loop
+        for condition in design_conditions(S, F, K, P, self._wanted):
+            yield condition.name, condition.holds
+        yield "the closed loop is that of F and K", loop._exact_() == close_loop(S, F, K)
+        if loop.nstates <= _MOST_STATES_BY_FREQUENCY:
+            test = Realness(loop._transfer._matrix, loop.dt)
+            yield "the closed loop passes the frequency test", test.weakness is None
+
+    def _mixing_steps(self) -> Iterator[Step]:
+        S, name = self.system, "FCB" if self.system._D.is_zero else "FD"
+        needed = "symmetric positive definite" if S._D.is_zero else "invertible"
+        matrices = "ABC" if S._D.is_zero else "ABCD"
+        yield Step(
+            Sentence(
+                "Close the loop with {}. Some gain makes it SPR from {} to {} exactly when {} is "
+                f"{needed} and the zeros of {{}} are stable.",
+                *map(Math, ("u = v - Ky", "v", "Fy", name, "FG")),
+            ),
+            *(Equation(x, getattr(S, x)) for x in matrices if 0 < S.nstates <= LARGEST_SHOWN),
+            system=S,
+        )
+        if self._chose_mixing and S.ninputs == 1 < S.noutputs and self.decay is None:
+            yield from minimum_phase_outputs(S).steps
+            return
+        reason = "The given mixing meets both conditions."
+        if self._chose_mixing and S.ninputs == S.noutputs:
+            reason = (
+                "The plant is square, so the mixing moves no zero and has only the first to meet."
+            )
+        elif self._chose_mixing:
+            reason = "Choose a mixing that meets both, as an exact count of its zeros confirms."
+        gain = (self._matrices()[0] @ first_markov(S._exact_())).to_sympy()
+        blocks = [Equation("F", self.F), Equation(name, gain), Fact("Zeros", self.zeros)]
+        yield Step(reason, *blocks, F=self.F, zeros=self.zeros)
+
+    def _inequality_step(self) -> Step:
+        if not self.system._D.is_zero:
+            template = "By the positive real lemma, {} must grow more slowly than {}. That is a "
+            template += "linear matrix inequality in {} and {}."
+            return Step(Sentence(template, *map(Math, ("xᵀPx", "2vᵀFy", "P", "K"))))
+        faster = " + 2αP" if self.decay is not None else ""
+        return Step(
+            Sentence(
+                "Apply the positive real lemma to the closed loop. Putting {} for {} makes its "
+                "conditions linear in {} and {}.",
+                *map(Math, ("CᵀFᵀ", "PB", "P", "K")),
+            ),
+            Equation(f"PA + AᵀP - CᵀFᵀKC - CᵀKᵀFC{faster}", 0, relation="<"),
+            Equation("BᵀP", "FC"),
+            Equation("P", 0, relation=">"),
+            *([Equation("α", self.decay)] if faster else []),
+        )
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self._mixing_steps()
+        yield self._inequality_step()
+        if self._wanted.has_bounds:
+            yield Step(
+                Sentence(
+                    "The free response stays in the ellipsoid {}. A signal {} stays within a bound "
+                    "{} on it exactly when {} is positive semidefinite.",
+                    *map(Math, ("xᵀPx ≤ x_0ᵀPx_0", "Mx", "b", "b²P - (x_0ᵀPx_0) MᵀM")),
+                ),
+                *self._asked(),
+            )
+        reason: str | Sentence = FOUND
+        if self.method == "high_gain":
+            reason = Sentence(
+                "Build {} from a Lyapunov function of the zero dynamics, and take {}. That adds {} "
+                "to the dissipation, which is already positive where {}, so a large gain suffices.",
+                *map(Math, ("P", "K = kF", "2k|Fy|²", "Fy = 0")),
+            )
+        yield Step(reason, Equation("K", self.K), Equation("P", self.P), K=self.K, P=self.P)
+        yield from proof_steps(self._stated)
+        yield Step(
+            "So the closed loop is strictly positive real, and its Nyquist diagram stays to the "
+            "right of the imaginary axis.",
+            Fact("Closed-loop poles", self.poles),
+            closed_loop=self.closed_loop,
+        )
+
+    def _asked(self) -> list[Block]:
+        wanted = self._wanted
+        facts = [
+            Fact("Decay rate", self.decay),
+            Fact("Initial state", wanted.x0 and tuple(wanted.x0.to_sympy())),
+            Fact("Input bound", _shown(wanted.input_bound)),
+            Fact("Output bound", _shown(wanted.output_bound)),
+        ]
+        return [fact for fact in facts if fact.value is not None]
+
+    def _report(self) -> Report:
+        verdict = Sentence(
+            "With {} the loop is strictly positive real from {} to {}, as {} proves exactly.",
+            *map(Math, ("u = v - Ky", "v", "Fy", "P")),
+        )
+        matrices = [Equation(name, getattr(self, name)) for name in "FKP"]
+        roots = [Fact("Zeros", self.zeros), Fact("Closed-loop poles", self.poles)]
+        return Report("SPR synthesis", verdict, [*matrices, *roots, *self._asked()])

@@ -1,0 +1,179 @@
+"""The exact set of values of one parameter at which a system is (strictly) positive real."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import QQ, RationalFunction, field_of, sample_points
+from symctl.algebra.real_sets import RealSet
+from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table, Where
+from symctl.core.errors import InputError, UndecidedError
+from symctl.core.result import Check, Result, result
+from symctl.design.passivity.critical import Grade, Sweep, grade_of
+from symctl.design.passivity.decision import has_contractive_scattering
+from symctl.design.passivity.witness import reason_for
+from symctl.reading import read_scalar
+from symctl.stability.assumptions import domain_of
+from symctl.systems.transfer import TransferMatrix
+
+_NAMES = {
+    Grade.UNDEFINED: "undefined",
+    Grade.NOT_POSITIVE: "not positive real",
+    Grade.POSITIVE: "positive real",
+    Grade.STRICT: "strictly positive real",
+}
+
+
+@result
+class SPRSet(Result):
+    """The result of `spr` for a system with one parameter.
+
+    A sign assumption of the symbol, such as `positive=True`, limits the values considered.
+    """
+
+    G: TransferMatrix
+    parameter: sympy.Symbol
+    _sweep: Sweep
+    _strict: RealSet
+    _positive: RealSet
+
+    _fields = ("parameter", "set", "bounds", "positive_real_set")
+
+    @cached_property
+    def set(self) -> sympy.Set:
+        """The values at which the system is strictly positive real."""
+        return self._strict.set
+
+    @cached_property
+    def positive_real_set(self) -> sympy.Set:
+        """The values at which the system is positive real."""
+        return self._positive.set
+
+    @property
+    def bounds(self) -> tuple[tuple[float, float], ...]:
+        """The ends of each interval of `set`, as floats."""
+        return self._strict.bounds
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no value makes the system strictly positive real."""
+        return self._strict.is_empty
+
+    def contains(self, value: Any) -> bool:
+        """Whether the system is strictly positive real at this value."""
+        number = value if isinstance(value, sympy.CRootOf) else read_scalar(value)
+        if field_of(number).parameters:
+            raise InputError(f"a number is needed, not {value}")
+        return self._strict.contains(number)
+
+    def _always(self, values: RealSet, name: str) -> bool:
+        if not values.is_empty and not (domain_of(self.parameter) - values).is_empty:
+            raise UndecidedError(f"the answer depends on {self.parameter}; see .{name}")
+        return not values.is_empty
+
+    @property
+    def is_spr(self) -> bool:
+        """The verdict if it is the same for every value; otherwise `UndecidedError`."""
+        return self._always(self._strict, "set")
+
+    @property
+    def is_positive_real(self) -> bool:
+        """The verdict if it is the same for every value; otherwise `UndecidedError`."""
+        return self._always(self._positive, "positive_real_set")
+
+    def __bool__(self) -> bool:
+        return self.is_spr
+
+    @property
+    def reason(self) -> str:
+        """The set, in words."""
+        from symctl.core.printing import to_text
+
+        return to_text(self._verdict())
+
+    def _checks(self) -> Iterator[Check]:
+        strict, positive = map(RealSet.from_sympy, (self.set, self.positive_real_set))
+        domain, sweep = domain_of(self.parameter), self._sweep
+        known = RealSet.points([*sweep.points, *domain.ends])
+        ends = RealSet.points([*strict.ends, *positive.ends])
+        yield "each end is a critical value", (ends - known).is_empty
+        cuts = (known | ends).ends
+        rational = [*sample_points(cuts), *(x.rational for x in cuts if x.rational is not None)]
+        scattering, pointwise = [], []
+        for value in rational:
+            G = sweep.at(value) if domain.contains(value) else None
+            passive = G is not None and has_contractive_scattering(G, self.G.dt)
+            scattering.append(passive == positive.contains(value))
+            sharp = passive and grade_of(sweep.test(value)) == Grade.STRICT
+            pointwise.append(sharp == strict.contains(value))
+        yield "the scattering matrix agrees in each interval and at rational ends", all(scattering)
+        yield "the strict test agrees at the same values", all(pointwise)
+
+    def _verdict(self) -> Sentence:
+        if self._strict.is_empty:
+            return Sentence(
+                "No value of {} makes the system strictly positive real.", self.parameter
+            )
+        if (~self._strict).is_empty:
+            return Sentence("The system is strictly positive real for every {}.", self.parameter)
+        template = "The system is strictly positive real exactly when {}."
+        return Sentence(template, Where(self.parameter, self.set))
+
+    def _derive(self) -> Iterator[Step]:
+        sweep, omega, k = self._sweep, sympy.Symbol("omega"), self.parameter
+        real, imaginary = sweep.H.denominator.on_axis()
+        scale = (real * real + imaginary * imaginary) * 2
+        sums = [RationalFunction(e, scale**n).to_sympy(omega) for n, e in enumerate(sweep.sums, 1)]
+        reason = "The real part on the axis must not be negative."
+        if self.G.ninputs > 1:
+            reason = "The sums of the principal minors of the Hermitian part must not be negative."
+        if self.G.dt:
+            reason = f"Put z = (1 + jω)/(1 - jω), which runs round the unit circle. {reason}"
+        yield Step(reason, *(Equation(Math(f"e_{n}"), e) for n, e in enumerate(sums, 1)), sums=sums)
+        points = tuple(point.to_sympy() for point in sweep.points)
+        yield Step(
+            Sentence(
+                "The verdict can change only where a pole meets the boundary or is cancelled, a "
+                "rank or a degree drops, or the roots in {} meet or reach zero. Resultants give "
+                f"{len(points)} such real values of {{}}.",
+                omega,
+                k,
+            ),
+            *([Fact("Critical values", points)] if points else []),
+            points=points,
+        )
+        rows = []
+        for index, (sample, test) in enumerate(zip(sweep.samples, sweep.tests, strict=True)):
+            weakness = test and test.weakness
+            why = reason_for(weakness, self.G.ninputs, self.G.var, self.G.dt) if weakness else ""
+            rows.append([QQ.to_sympy(sample), "sample", _NAMES[sweep.between[index]], why])
+            if index < len(points):
+                rows.append([points[index], "critical", _NAMES[sweep.on_points[index]], ""])
+        table = Table([row[:3] for row in rows], [k, "role", "verdict"])
+        yield Step("Test each of them, and one sample of each interval.", table, rows=rows)
+        yield Step(self._verdict(), set=self.set)
+
+    def _report(self) -> Report:
+        positive = Fact("Positive real", Where(self.parameter, self.positive_real_set))
+        return Report("Positive realness", self._verdict(), [positive])
+
+
+def spr_set(G: TransferMatrix) -> SPRSet:
+    """The sets for a square real matrix whose field has just the parameters that occur in it."""
+    parameters = G._matrix.field.parameters
+    if len(parameters) > 1:
+        raise InputError(
+            f"spr takes one parameter at most, but there are {', '.join(map(str, parameters))}; "
+            "give the others values with subs()"
+        )
+    sweep, domain = Sweep(G._matrix, G.dt), domain_of(parameters[0])
+
+    def at_least(grade: Grade) -> RealSet:
+        between, at = ([x >= grade for x in row] for row in (sweep.between, sweep.on_points))
+        return RealSet.of_cells(sweep.points, between, at) & domain
+
+    return SPRSet(G, parameters[0], sweep, at_least(Grade.STRICT), at_least(Grade.POSITIVE))

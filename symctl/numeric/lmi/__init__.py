@@ -1,0 +1,1 @@
+"""Linear matrix inequalities with exact data. A solver proposes, and exact arithmetic decides."""
