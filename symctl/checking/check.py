@@ -63,7 +63,7 @@ class Claim(Result):
 
     @property
     def detail(self) -> str:
-        """Why the claim did not pass, with the first entry that differs."""
+        """Why the claim did not pass, with the first entry that differs; or a note on a pass."""
         from symctl.core.printing import to_text
 
         return self._detail if isinstance(self._detail, str) else to_text(self._detail)
@@ -86,7 +86,8 @@ class Claim(Result):
 
     def _blocks(self) -> list[Block]:
         if self.passed:
-            return [Fact(self.name, WORDING[self.verdict])]
+            note = f", {self.detail}" if self._detail else ""
+            return [Fact(self.name, WORDING[self.verdict] + note)]
         blocks: list[Block] = [
             Fact(self.name, Sentence(f"{WORDING[self.verdict]}: {{}}", self._detail))
         ]

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from symctl.algebra import Matrix, PolynomialMatrix, RationalMatrix, hstack
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from symctl.algebra import Matrix, Polynomial, PolynomialMatrix, RationalMatrix, hstack
 from symctl.checking.certificates._fields import Fields
+from symctl.core.result import Check
 from symctl.reading import StateData
 
 
@@ -34,3 +38,37 @@ def krylov_rank(A: Matrix, B: Matrix) -> int:
 def is_minimal(model: StateData) -> bool:
     """Whether the model is controllable and observable."""
     return krylov_rank(model.A, model.B) == krylov_rank(model.A.T, model.C.T) == model.A.nrows
+
+
+def realisation_witness(system: RationalMatrix | StateData) -> dict[str, Any]:
+    """For a writer: a minimal realisation of the strictly proper part."""
+    from symctl.systems.reduction import minimal_part, minimal_realisation
+
+    if isinstance(system, StateData):
+        model = minimal_part(system)[0]
+    else:
+        model = minimal_realisation(system - system.polynomial_part())[0]
+    return {"A": model.A, "B": model.B, "C": model.C}
+
+
+def realises(witness: Fields, G: RationalMatrix) -> Iterator[Check]:
+    """Check what `realisation_witness` wrote."""
+    A, B, C = (witness[name].matrix() for name in "ABC")
+    model = StateData(A, B, C, C @ B * 0)
+    yield "the witness realises the strictly proper part", (G - transfer(model)).is_polynomial
+    yield "the witness is controllable and observable", is_minimal(model)
+
+
+def open_loop_witness(system: Any) -> dict[str, Any]:
+    """For a writer: what proves the modes of a public model. A state-space one needs nothing."""
+    return {} if hasattr(system, "A") else realisation_witness(system._matrix)
+
+
+def open_loop(
+    system: Fields, witness: Fields
+) -> Generator[Check, None, tuple[RationalMatrix, Polynomial]]:
+    """Check that witness, and return the transfer matrix and the polynomial of the modes."""
+    G = transfer_in(system)
+    if "A" not in system:
+        yield from realises(witness, G)
+    return G, (system if "A" in system else witness)["A"].matrix().charpoly()

@@ -5,22 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from symctl.algebra import Matrix, Polynomial, RationalMatrix, gcd_of, product_of
-from symctl.checking.certificates import Certificate, Check, Content, Fields, verifier, writer
-from symctl.checking.certificates._systems import is_minimal, transfer, transfer_in
+from symctl.algebra import Matrix, Polynomial, gcd_of, product_of
+from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
+from symctl.checking.certificates._systems import (
+    open_loop,
+    open_loop_witness,
+    realisation_witness,
+    realises,
+    transfer_in,
+)
 from symctl.checking.certificates.normal_forms import equivalence
-from symctl.reading import StateData
-
-
-def _realisation(system: Any) -> dict[str, Matrix]:
-    from symctl.systems.reduction import minimal_part, minimal_realisation
-
-    exact = system._exact_()
-    if isinstance(exact, StateData):
-        model = minimal_part(exact)[0]
-    else:
-        model = minimal_realisation(exact.matrix - exact.matrix.polynomial_part())[0]
-    return {"A": model.A, "B": model.B, "C": model.C}
 
 
 @writer("Roots")
@@ -28,23 +22,20 @@ def _write(roots: Any) -> Content | None:
     from symctl.systems.smith_mcmillan import smith_mcmillan
 
     subject, kind = roots._origin.subject, roots._title.lower().replace(" ", "_")
-    if subject is None or kind not in ("poles", "zeros", "modes", "fixed_modes"):
+    if subject is None or not roots.exact or kind not in ("poles", "zeros", "modes", "fixed_modes"):
         return None
     witness: dict[str, Any] = {}
     if kind == "zeros":
         form = smith_mcmillan(subject)
         witness = {"diagonal": form._diagonal, "U": form.U, "V": form.V}
-    elif kind == "poles" or (kind == "fixed_modes" and not hasattr(subject, "A")):
-        witness = _realisation(subject)
+    elif kind == "poles":
+        witness = realisation_witness(
+            subject._exact_() if hasattr(subject, "A") else subject._matrix
+        )
+    elif kind == "fixed_modes":
+        witness = open_loop_witness(subject)
     given = {"A" if kind == "modes" else "system": subject}
     return Content(kind, given, {"polynomial": roots}, witness, roots._var)
-
-
-def _realises(witness: Fields, G: RationalMatrix) -> Iterator[Check]:
-    A, B, C = (witness[name].matrix() for name in "ABC")
-    model = StateData(A, B, C, C @ B * 0)
-    yield "the witness realises the strictly proper part", (G - transfer(model)).is_polynomial
-    yield "the witness is controllable and observable", is_minimal(model)
 
 
 def _is_characteristic(polynomial: Polynomial, A: Matrix) -> bool:
@@ -65,7 +56,7 @@ def _verify_modes(c: Certificate) -> Iterator[Check]:
 def _verify_poles(c: Certificate) -> Iterator[Check]:
     """The pole polynomial of a system, by a minimal realisation."""
     polynomial = c.answer["polynomial"].polynomial()
-    yield from _realises(c.witness, transfer_in(c.input["system"]))
+    yield from realises(c.witness, transfer_in(c.input["system"]))
     yield "the poles are its modes", _is_characteristic(polynomial, c.witness["A"].matrix())
 
 
@@ -81,12 +72,8 @@ def _verify_zeros(c: Certificate) -> Iterator[Check]:
 @verifier("fixed_modes")
 def _verify_fixed_modes(c: Certificate) -> Iterator[Check]:
     """The fixed modes of a square system, as the closed-loop modes common to m + 1 gains."""
-    system = c.input["system"]
-    G = transfer_in(system)
-    if "A" not in system:
-        yield from _realises(c.witness, G)
-    open_loop = (system if "A" in system else c.witness)["A"].matrix().charpoly()
+    G, modes = yield from open_loop(c.input["system"], c.witness)
     # The closed-loop polynomial has degree m in k, so m + 1 gains determine its content.
-    loops = ((G**0 + G * k).det() * open_loop for k in range(G.nrows + 1))
+    loops = ((G**0 + G * k).det() * modes for k in range(G.nrows + 1))
     common = gcd_of(G.field, (loop.numerator for loop in loops))
     yield "they are the modes common to all gains", common == c.answer["polynomial"].polynomial()

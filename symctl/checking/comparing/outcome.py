@@ -54,15 +54,19 @@ def require(holds: Any, failure: str | Sentence) -> Outcome:
 
 def all_of(outcomes: Iterable[Outcome]) -> Outcome:
     """The worst of the outcomes. A generator is not advanced past the first wrong one."""
-    worst, result = None, None
+    worst, result, rights = None, None, []
+    note: str | Sentence = ""
     for outcome in outcomes:
         result = outcome.result if result is None else result
         if worst is None or _WORST_LAST.index(outcome.verdict) > _WORST_LAST.index(worst.verdict):
             worst = outcome
-        elif outcome.passed and worst.passed:
-            worst = replace(worst, right=None)  # The value of one part is not that of the whole.
+        if outcome.passed:
+            note = note or outcome.detail
+            rights += [outcome.right] * (outcome.right is not None)
         if outcome.verdict == "wrong":
             break
     if worst is None:
         return Outcome("undecided", detail="the claim states nothing that can be checked")
+    if worst.passed:  # The value of one part is not that of the whole.
+        worst = replace(worst, detail=note, right=rights[0] if len(rights) == 1 else None)
     return worst if worst.result is not None else replace(worst, result=result)

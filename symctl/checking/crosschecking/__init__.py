@@ -1,0 +1,1 @@
+"""Comparing the answers of numeric tools with the exact ones."""

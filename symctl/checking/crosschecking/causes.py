@@ -1,0 +1,84 @@
+"""The likely cause of a disagreement."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from symctl.checking.crosschecking.agreement import Agreement, Tolerance
+from symctl.checking.crosschecking.quantities import QUANTITIES, Exact
+from symctl.core.errors import SymctlError
+
+# What a value is often mistaken for, and how the two differ.
+_LOOKALIKES = {
+    "poles": ("modes", "These are the modes, which include those hidden from the transfer matrix."),
+    "modes": ("poles", "These are the poles of the transfer matrix, without the hidden modes."),
+    "zeros": ("invariant_zeros", "These are the invariant zeros, which can include hidden modes."),
+    "invariant_zeros": ("zeros", "These are the transmission zeros, without the hidden modes."),
+    "hinf_norm": (
+        "linf_norm",
+        "This is the L∞ norm; the H∞ norm of an unstable system is infinite.",
+    ),
+    "linf_norm": ("hinf_norm", "This is the H∞ norm, which is infinite as the system is unstable."),
+}
+_NOT_CANCELLED = (
+    "A pole and a zero that cancel exactly were kept apart, by rounding or by the method."
+)
+_CANCELLED = "A weak mode, or a pole close to a zero, fell below the tool's tolerance."
+_POWERS = (
+    "The powers of A differ so much in size that small singular values of the Kalman matrix fall "
+    "below the rank tolerance. Use an orthogonal staircase form."
+)
+_SENSITIVE = {
+    "conversion": "Polynomial coefficients of high degree or wide range lose digits to rounding.",
+    "riccati": "The equation is badly scaled, or close to having no stabilising solution.",
+    "linf_norm": "The peak is sharp, or the search stopped early.",
+}
+
+
+def _size(value: Any) -> int:
+    return int(value) if np.ndim(value) == 0 else len(value)
+
+
+def likely_cause(
+    x: Exact, name: str, call: str, value: Any, found: Agreement, tolerance: Tolerance
+) -> str:
+    """A sentence on why the value differs from the exact one; empty if nothing is likely."""
+    quantity, expected = QUANTITIES[name], x[name]
+    with suppress(SymctlError, KeyError):
+        other, explanation = _LOOKALIKES[name]
+        if quantity.compare(value, x[other], tolerance).status == "agrees":
+            return explanation
+    if name.startswith("gain_margin") and not call:
+        decibels = 20 * np.log10(expected)
+        if quantity.compare(value, decibels, tolerance).status == "agrees":
+            return "This is in decibels, and a ratio is expected."
+    if found.status == "inaccurate":
+        general = "The roots are sensitive to rounding in the data." * (quantity.form == "roots")
+        return _SENSITIVE.get(name, general) if call else ""
+    if name == "stable":
+        return (
+            "A root lies on or near the boundary of stability, so rounding decides its side."
+            * bool(call)
+        )
+    if name.endswith("_rank"):
+        if value > expected:
+            return "Rounding turned an exact zero into a small number."
+        return _CANCELLED if call == "ab01nd" else _POWERS
+    if quantity.form == "list":
+        return "A crossover at a tangency, or at an end of the range, is easily missed or added."
+    if name in ("hinf_norm", "linf_norm", "h2_norm"):
+        return "A hidden mode, or a pole near the boundary, was counted on the wrong side." * bool(
+            call
+        )
+    if quantity.form not in ("roots", "count") or _size(value) == _size(expected):
+        return ""
+    if _size(value) < _size(expected):
+        return _CANCELLED
+    if "zeros" in name and np.abs(value).max() > 1e4 * np.abs([1, *expected, *x["poles"]]).max():
+        return "Rounding left a tiny leading coefficient, which brings a zero in from infinity."
+    if call == "poles":
+        return "It lists a common denominator for each column, so shared poles are repeated."
+    return _NOT_CANCELLED

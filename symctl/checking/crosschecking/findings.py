@@ -1,0 +1,146 @@
+"""The result of a cross-check."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from symctl.core.document import Block, Fact, Printable, Report, Sentence, Step, Table
+from symctl.core.result import Check, Result, result
+
+_WORDING = {
+    "agrees": "agrees",
+    "inaccurate": "INACCURATE",
+    "structural": "DISAGREES",
+    "failed": "FAILED",
+    "missing": "not available",
+    "undecided": "undecided",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Finding(Printable):
+    """One answer of one tool, set against the exact value.
+
+    Attributes:
+        tool: "numpy", "scipy", "python-control", "slycot", or the source of a supplied value.
+        quantity: What was computed, such as "poles" or "controllability_rank".
+        call: The function of the tool that computed it.
+        status: "agrees", "inaccurate" (past the tolerance), "structural" (another count, rank or
+            verdict), "failed" (the tool raised), "missing", or "undecided" (no exact value).
+        agrees: True or False; None if nothing could be compared.
+        value: The answer of the tool.
+        expected: The exact value, rounded to floating point.
+        error: The largest relative error, where that has a meaning.
+        cause: The likely cause of a disagreement, or a remark.
+    """
+
+    tool: str
+    quantity: str
+    call: str
+    status: str
+    agrees: bool | None
+    value: Any = None
+    expected: Any = None
+    error: float | None = None
+    cause: str = ""
+
+    @property
+    def _outcome(self) -> str:
+        if self.status == "structural" and isinstance(self.expected, int):
+            return f"DISAGREES: {self.value}, not {self.expected}".replace("True", "yes").replace(
+                "False", "no"
+            )
+        return _WORDING[self.status]
+
+    def _explanation(self) -> Fact:
+        label = " ".join(filter(None, (self.tool, self.quantity)))
+        if self.agrees is not False or self.value is None or self.expected is None:
+            return Fact(label, self.cause or self._outcome)
+        template = "it gives {}, and the exact value is {}. "
+        value, expected = (_listed(x) for x in (self.value, self.expected))
+        if max(getattr(x, "size", 0) for x in (self.value, self.expected)) > 8:
+            return Fact(label, self.cause or self._outcome)
+        return Fact(label, Sentence(template + "{}", value, expected, self.cause))
+
+    def _display_(self) -> Report:
+        return Report("Finding", _WORDING[self.status], [self._explanation()])
+
+
+def _listed(value: Any) -> Any:
+    if getattr(value, "ndim", 0) != 1:
+        return value
+    return tuple(x if x.imag else x.real for x in value.tolist()) or "none"
+
+
+@result
+class CrossCheck(Result):
+    """The result of `crosscheck`. It is true when it `agrees`.
+
+    Attributes:
+        findings: One for each call of each tool, and for each supplied value.
+        rtol: The relative tolerance.
+    """
+
+    findings: tuple[Finding, ...]
+    rtol: float
+    _title: str
+    _recheck: Callable[[tuple[Finding, ...]], Iterator[Check]]
+
+    _fields = ("agrees", "rtol", "findings")
+
+    @property
+    def exact(self) -> bool:
+        """False: the answers of the tools are compared within a tolerance."""
+        return False
+
+    @property
+    def disagreements(self) -> tuple[Finding, ...]:
+        """The findings in which a tool is wrong or has failed."""
+        return tuple(finding for finding in self.findings if finding.agrees is False)
+
+    @property
+    def agrees(self) -> bool:
+        """Whether something was compared, and nothing disagrees."""
+        return any(finding.agrees for finding in self.findings) and not self.disagreements
+
+    def __bool__(self) -> bool:
+        return self.agrees
+
+    def _checks(self) -> Iterator[Check]:
+        consistent = all(bool(x.agrees) == (x.status == "agrees") for x in self.findings)
+        yield "each finding agrees as its status says", consistent
+        yield from self._recheck(self.findings)
+
+    def _derive(self) -> Iterator[Step]:
+        for finding in self.findings:
+            if finding.expected is not None:
+                yield Step(
+                    f"Compute {finding.quantity} exactly, and compare with {finding.tool}.",
+                    Fact("Exact", _listed(finding.expected)),
+                    Fact(finding.call or finding.tool, _listed(finding.value)),
+                    Fact("Finding", finding._outcome),
+                    finding=finding,
+                )
+
+    def _report(self) -> Report:
+        compared = sum(finding.agrees is not None for finding in self.findings)
+        agreeing = compared - len(self.disagreements)
+        verdict = (
+            f"{agreeing} of {compared} answers agree with the exact values (rtol {self.rtol:g})."
+        )
+        rows = [
+            [
+                x.tool,
+                x.quantity,
+                x.call,
+                x._outcome,
+                "" if x.error is None else f"{x.error:.0e}" if x.error else "0",
+            ]
+            for x in self.findings
+        ]
+        blocks: list[Block] = [Table(rows, ["tool", "quantity", "call", "finding", "error"])]
+        blocks += [x._explanation() for x in self.findings if not x.agrees]
+        blocks += dict.fromkeys(x.cause for x in self.findings if x.agrees and x.cause)
+        return Report(self._title, verdict if compared else "Nothing could be compared.", blocks)

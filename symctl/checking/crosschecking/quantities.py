@@ -1,0 +1,198 @@
+"""The quantities that can be compared, and the exact value of each for one input."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf, log
+from typing import Any, Literal
+
+import numpy as np
+
+import symctl
+from symctl.algebra import Polynomial, Rational, RationalMatrix
+from symctl.checking.crosschecking import agreement
+from symctl.core.errors import InputError
+from symctl.reading import Problem
+from symctl.systems.loading import as_system
+from symctl.systems.reduction import reachable_subspace
+
+_ROUNDING: dict[str, Callable[[Any], Any]] = {
+    "roots": lambda roots: roots.numeric(),
+    "number": float,
+    "matrix": lambda solution: np.array(solution.X.tolist(), dtype=float),
+}
+
+
+def _on_axis(polynomial: Polynomial, omega: Rational) -> tuple[Any, Any]:
+    real, imaginary = polynomial.on_axis()
+    return real(omega), imaginary(omega)
+
+
+class Exact:
+    """One input, with the exact results that several quantities share."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.results: dict[str, Any] = {}
+        self._values: dict[str, Any] = {}
+
+    def __getitem__(self, name: str) -> Any:
+        """The exact value of a quantity, in floating point."""
+        if name not in self._values:
+            quantity = QUANTITIES[name]
+            self.results[name] = exact = quantity.exact(self)
+            self._values[name] = _ROUNDING.get(quantity.form, lambda x: x)(exact)
+        return self._values[name]
+
+    @property
+    def is_system(self) -> bool:
+        return self.problem.kind in ("transfer", "state_space")
+
+    @cached_property
+    def system(self) -> Any:
+        if not self.is_system:
+            raise InputError("it needs a transfer matrix or a state-space model")
+        return as_system(self.problem)
+
+    @property
+    def states(self) -> Any:
+        if self.problem.kind != "state_space":
+            raise InputError("it needs a state-space model")
+        return self.problem.value
+
+    @cached_property
+    def margins(self) -> Any:
+        return symctl.margins(self.system)
+
+    def crossovers(self, kind: str, part: int) -> list[float]:
+        """The margins (part 0) or their frequencies (part 1), at finite frequencies."""
+        pairs = [tuple(map(float, pair)) for pair in getattr(self.margins, kind)]
+        return [pair[part] for pair in pairs if pair[1] < inf]
+
+    @cached_property
+    def frequencies(self) -> list[Rational]:
+        """Points ω that span the poles, for jω or in discrete time (1 + jω)/(1 - jω)."""
+        sizes = [abs(x) for x in self["poles"] if x and not self.problem.dt] or [0.1, 10]
+        grid = np.geomspace(min(sizes) / 2.93, max(sizes) * 3.07, 8)
+        return [Rational(*float(np.float32(x)).as_integer_ratio()) for x in grid]
+
+    @property
+    def points(self) -> Any:
+        """Those frequencies as values of s or z."""
+        axis = np.array([1j * float(omega) for omega in self.frequencies])
+        return (1 + axis) / (1 - axis) if self.problem.dt else axis
+
+    def response(self, G: RationalMatrix) -> Any:
+        """The values at those points, computed exactly and then rounded."""
+        values, convert = [], G.field.to_complex
+        for entry in G.entries():
+            parts = entry.numerator, entry.denominator
+            degree = max(part.degree for part in parts)
+            top, bottom = (p.bilinear(degree) if self.problem.dt else p for p in parts)
+            for omega in self.frequencies:
+                (a, b), (c, d) = _on_axis(top, omega), _on_axis(bottom, omega)
+                size = c * c + d * d
+                real, imaginary = (a * c + b * d, b * c - a * d)
+                values.append(
+                    convert(real / size) + 1j * convert(imaginary / size) if size else inf
+                )
+        return np.reshape(values, (*G.shape, len(self.frequencies))).transpose(2, 0, 1)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What it is, the form of its values, its exact value, and how values are compared."""
+
+    summary: str
+    form: Literal["roots", "list", "number", "matrix", "count", "verdict", "system"]
+    exact: Callable[[Exact], Any]
+
+    @property
+    def compare(self) -> Callable[[Any, Any, agreement.Tolerance], agreement.Agreement]:
+        return {
+            "roots": agreement.near_roots,
+            "list": agreement.near_in_any_order,
+            "number": agreement.near,
+            "matrix": agreement.near,
+            "system": agreement.near_responses,
+        }.get(self.form, agreement.same)
+
+
+def _riccati(x: Exact) -> Any:
+    return symctl.riccati(x.states.A, x.states.B, 1, 1, dt=x.problem.dt, digits=17)
+
+
+def _roots(x: Exact) -> Any:
+    if x.problem.kind != "polynomial":
+        raise InputError("it needs a polynomial")
+    return symctl.Roots(x.problem.value, x.problem.var)
+
+
+def _critical_gain(x: Exact) -> float:
+    return min(x.crossovers("gain", 0), key=lambda margin: abs(log(margin)), default=inf)
+
+
+QUANTITIES = {
+    "roots": Quantity("The roots of a polynomial.", "roots", _roots),
+    "modes": Quantity("The eigenvalues of A.", "roots", lambda x: symctl.modes(x.problem)),
+    "poles": Quantity(
+        "The poles of the transfer matrix.", "roots", lambda x: symctl.poles(x.system)
+    ),
+    "zeros": Quantity("The transmission zeros.", "roots", lambda x: symctl.zeros(x.system)),
+    "invariant_zeros": Quantity(
+        "The zeros of the system matrix.",
+        "roots",
+        lambda x: symctl.invariant_zeros(symctl.ss(x.system)),
+    ),
+    "stable": Quantity("Asymptotic stability.", "verdict", lambda x: symctl.is_stable(x.problem)),
+    "minimal_order": Quantity(
+        "The McMillan degree.", "count", lambda x: symctl.mcmillan_degree(x.system)
+    ),
+    "controllability_rank": Quantity(
+        "The rank of [B, AB, …].",
+        "count",
+        lambda x: reachable_subspace(x.states.A, x.states.B)[0].ncols,
+    ),
+    "observability_rank": Quantity(
+        "The rank of [C; CA; …].",
+        "count",
+        lambda x: reachable_subspace(x.states.A.T, x.states.C.T)[0].ncols,
+    ),
+    "conversion": Quantity(
+        "The same system in another form.",
+        "system",
+        lambda x: x.response(symctl.tf(x.system)._matrix),
+    ),
+    "gain_margins": Quantity(
+        "Every gain margin, as a ratio.", "list", lambda x: x.crossovers("gain", 0)
+    ),
+    "phase_margins": Quantity(
+        "Every phase margin, in signed degrees.", "list", lambda x: x.crossovers("phase", 0)
+    ),
+    "phase_crossovers": Quantity(
+        "The frequencies of the gain margins.", "list", lambda x: x.crossovers("gain", 1)
+    ),
+    "gain_crossovers": Quantity(
+        "The frequencies of the phase margins.", "list", lambda x: x.crossovers("phase", 1)
+    ),
+    "gain_margin": Quantity("The gain margin nearest to 0 dB.", "number", _critical_gain),
+    "phase_margin": Quantity(
+        "The phase margin nearest to 0°.",
+        "number",
+        lambda x: min(x.crossovers("phase", 0), key=abs, default=inf),
+    ),
+    "hinf_norm": Quantity(
+        "The H∞ norm, which is infinite if unstable.",
+        "number",
+        lambda x: symctl.hinf_norm(x.system),
+    ),
+    "linf_norm": Quantity(
+        "The peak gain, stable or not.", "number", lambda x: symctl.linf_norm(x.system)
+    ),
+    "h2_norm": Quantity("The H₂ norm.", "number", lambda x: symctl.h2_norm(x.system)),
+    "riccati": Quantity(
+        "The stabilising Riccati solution for Q = I and R = I.", "matrix", _riccati
+    ),
+}
