@@ -40,6 +40,19 @@ class _FormulaWriter(Writer):
         notation.room = width - 9
         super().__init__(notation)
         self.room = width
+        self._last: tuple[int, str] = -1, ""
+
+    def _joined(self, lines: Sequence[str]) -> Sequence[str]:
+        """Short equations that follow each other share a line, in place of the earlier one."""
+        at, earlier = self._last
+        short = len(lines) == 1 and re.match(r"[^&\n]{1,30}? [=<>]", lines[0])
+        if short and at == len(self.parts):
+            both = rf"{earlier}, \qquad {lines[0]}"
+            if measure(both) <= 0.9 * self.room:
+                self.parts.pop()
+                lines = [both]
+        self._last = (len(self.parts) + 1, lines[0]) if short else (-1, "")
+        return lines
 
     def cell_width(self, cell: str) -> float:
         prose = re.sub(_MATH, "", cell)
@@ -79,7 +92,7 @@ class LatexWriter(_FormulaWriter):
         self.parts.append(rf"\noindent {lead}{self._running(text)}".rstrip())
 
     def display(self, lines: Sequence[str]) -> None:
-        if len(lines) == 1:
+        if len(lines := self._joined(lines)) == 1:
             self.parts.append(f"\\[\n{lines[0]}\n\\]")
         else:
             self.parts.append(f"\\begin{{align*}}\n{_stacked(lines)}\n\\end{{align*}}")
@@ -149,6 +162,7 @@ class MarkdownWriter(_FormulaWriter):
         self.parts.append(f"**{label}** {text}".rstrip() if label else text)
 
     def display(self, lines: Sequence[str]) -> None:
+        lines = self._joined(lines)
         body = f"\\begin{{aligned}}\n{_stacked(lines)}\n\\end{{aligned}}" if lines[1:] else lines[0]
         self.parts.append(f"$$\n{body}\n$$")
 

@@ -20,7 +20,7 @@ _CONSTANTS = {
     -sympy.oo: r"-\infty",
     sympy.zoo: r"\infty",
 }
-_FUNCTIONS = {"sin", "cos", "tan", "sinh", "cosh", "tanh", "max", "min", "arg"}
+_FUNCTIONS = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "max", "min", "arg"}
 _RENAMED = {"log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _LONGEST_RUN = 40
 

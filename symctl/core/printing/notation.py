@@ -14,7 +14,13 @@ import sympy
 from symctl.core.printing import numbers
 from symctl.core.printing.decimals import root_parts
 from symctl.core.printing.numbers import Digits
-from symctl.core.printing.ordering import is_negative, main_variable, ordered_factors, ordered_terms
+from symctl.core.printing.ordering import (
+    is_negative,
+    main_variable,
+    ordered_factors,
+    ordered_terms,
+    with_constant_grouped,
+)
 
 BREAK, WEAK = "\x01", "\x02"
 # Past these, a value is abbreviated unless it is asked for whole.
@@ -143,7 +149,9 @@ class Notation:
         return self.imaginary_unit if node is sympy.I else self.constant(node) or self.foreign(node)
 
     def _sum(self, node: sympy.Add) -> str:
-        terms: list[Any] = ordered_terms(node, self._variable)
+        terms: list[Any] = with_constant_grouped(
+            ordered_terms(node, self._variable), self._variable
+        )
         if len(terms) > _MOST_TERMS and not self.full:
             self.abbreviated = True
             terms[_KEPT_TERMS:-_KEPT_TERMS] = [None]

@@ -52,6 +52,20 @@ def ordered_terms(node: sympy.Add, variable: sympy.Symbol | None) -> list[sympy.
     return terms
 
 
+def with_constant_grouped(
+    terms: list[sympy.Expr], variable: sympy.Symbol | None
+) -> list[sympy.Expr]:
+    """Where other coefficients are sums in brackets, the constant term is one too."""
+    constant = [term for term in terms if variable not in term.free_symbols]
+    others = terms[: len(terms) - len(constant)]
+    sums = (x for term in others for x in sympy.Mul.make_args(term) if x.is_Add)
+    if len(constant) > 1 and terms[len(others) :] == constant:
+        coefficients = any(variable not in x.free_symbols for x in sums)
+        if coefficients and not all(map(is_negative, constant)):
+            return [*others, sympy.Add(*constant, evaluate=False)]
+    return terms
+
+
 def ordered_factors(factors: list[sympy.Expr], variable: sympy.Symbol | None) -> list[sympy.Expr]:
     """Constants, then parameters, then the variable. Sums keep the order they were given in."""
 

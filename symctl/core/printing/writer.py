@@ -192,7 +192,7 @@ class Writer:
         """Define the names and the roots that the last block used."""
         named, self._named = self._named, []
         if named:
-            self.paragraph(self.escape("where"))
+            self.paragraph(self.escape("Here" if self.parts[-1].endswith(".") else "where"))
         for name, value in named:
             if isinstance(value, str):
                 self._formula(f"{name} = {value}")
@@ -281,10 +281,13 @@ class Writer:
                 widths[i][j] = 3 * self.gap
         letter = letter or (self._letter() if named else "")
         comma = "," if max(len(cells), len(columns())) > 9 else ""
+        names: dict[str, str] = {}
         for i, j in sorted(named):
             index = f"{i + 1}{comma}{j + 1}"
             name = self.formula(Math(f"{letter}_{index}", f"{letter}_{{{index}}}"))
-            cells[i][j] = self._name(name, cells[i][j])
+            if cells[i][j] not in names:
+                names[cells[i][j]] = self._name(name, cells[i][j])
+            cells[i][j] = names[cells[i][j]]
         groups, used = [range(0)], 0.0
         for j, width in enumerate(columns()):
             if groups[-1] and used + width - self.gap > room:
@@ -354,12 +357,20 @@ def report_of(answer: Result) -> Report:
     """The report of a result, with what every result must own up to."""
     report, notes = answer._report(), []
     if answer.conditions:
-        nonzero = [Equation(condition, 0, relation="≠") for condition in answer.conditions]
+        nonzero = list(map(_nonzero, answer.conditions))
         notes.append(Sentence("This holds where " + _listed(len(nonzero)) + ".", *nonzero))
     if not answer.exact:
         notes.append("Floating point decided part of this result, so it is not exact.")
     title = report.title if answer.exact else f"{report.title} (inexact)"
     return Report(title, report.verdict, [*report.blocks, *notes])
+
+
+def _nonzero(condition: sympy.Expr) -> Equation:
+    """As in a ≠ 1, where the condition is linear in one parameter."""
+    constant, rest = condition.as_coeff_Add()
+    slope, symbol = rest.as_coeff_Mul()
+    sides = (symbol, -constant / slope) if symbol.is_Symbol else (condition, 0)
+    return Equation(*sides, relation="≠")
 
 
 def _listed(count: int) -> str:
