@@ -7,41 +7,12 @@ from typing import Any
 
 from symctl.algebra import Polynomial, RationalMatrix, block
 from symctl.algebra.signs import is_stable_polynomial
-from symctl.core.errors import InputError, SymctlWarning
-from symctl.reading import common_dt
-from symctl.systems.loading import System, as_system
+from symctl.core.errors import SymctlWarning
+from symctl.systems.interconnection import read_loop
+from symctl.systems.loading import System
 from symctl.systems.spectrum import poles
 from symctl.systems.statespace import StateSpace
-from symctl.systems.transfer import TransferMatrix, tf
-
-
-def read_loop(G: Any, K: Any) -> tuple[System, System]:
-    """A plant and a controller that fit. A scalar K around a square plant means K times I."""
-    plant = as_system(G)
-    transfer = tf(plant)
-    foreign = hasattr(K, "dt") or hasattr(K, "__fspath__")
-    controller = as_system(K) if foreign else _read_controller(K, transfer)
-    common_dt(plant.dt, controller.dt)
-    outputs, inputs = plant.shape
-    if controller.shape == (1, 1) and outputs == inputs != 1:
-        if isinstance(controller, StateSpace):
-            identity = controller._A.identity(controller._field, inputs)
-            parts = (controller._A, controller._B, controller._C, controller._D)
-            A, B, C, D = (identity.kron(part) for part in parts)
-            return plant, StateSpace._of(A, B, C, D, controller.dt)
-        return plant, controller._like(transfer._matrix**0 * controller._matrix[0, 0])
-    if controller.shape != (inputs, outputs):
-        raise InputError(
-            f"a {outputs}×{inputs} plant needs a {inputs}×{outputs} controller, "
-            f"not a {controller.shape[0]}×{controller.shape[1]} one"
-        )
-    return plant, controller
-
-
-def _read_controller(K: Any, plant: TransferMatrix) -> System:
-    if isinstance(K, str) and "=" in K:
-        return as_system(K, plant.dt, plant.parameters)
-    return plant._operand(K)
+from symctl.systems.transfer import tf
 
 
 def open_loop_polynomial(system: System) -> Polynomial:
@@ -86,7 +57,7 @@ def internally_stable(G: Any, K: Any = 1) -> bool:
         if difference.relative_degree:
             return False
         # The verdict must also hold where the parameters would make the loop ill posed.
-        stable = is_stable_polynomial(closed.numerator, plant.dt)
+        stable = is_stable_polynomial(closed.numerator.monic(), plant.dt)
         if stable and difference.has_parameters:
             difference.field.sign(difference.numerator.leading)
         return stable

@@ -13,7 +13,7 @@ from symctl.algebra.signs import RootCounts, stability_counts
 from symctl.core import limits
 from symctl.core.document import Block, Report, Step
 from symctl.core.result import Check, result
-from symctl.reading import Parameters, Var, read_list
+from symctl.reading import Parameters, Var
 from symctl.stability.family import read_family, shown
 from symctl.stability.routh_array import RouthArray, routh_array, unreduced_terms
 from symctl.stability.routh_checks import (
@@ -44,10 +44,18 @@ class RouthTable(PolynomialTest):
     parameters raises `UndecidedError`; `stable_for` then has the answer.
     """
 
-    @property
-    def _fields(self) -> tuple[str, ...]:  # type: ignore[override]
-        verdicts = self._decided("left", "axis", "right", "is_hurwitz", "stability")
-        return ("polynomial", "table", "first_column", "auxiliary", *verdicts)
+    _fields = (
+        "polynomial",
+        "table",
+        "first_column",
+        "auxiliary",
+        "left",
+        "axis",
+        "right",
+        "is_hurwitz",
+        "stability",
+        "stable_for",
+    )
 
     @cached_property
     def _array(self) -> RouthArray:
@@ -147,8 +155,7 @@ class RouthTable(PolynomialTest):
 
     def _checks(self) -> Iterator[Check]:
         family, array = self._family.as_written, self._array
-        known = [*family.parameters, array.epsilon]
-        rows = [read_list(list(row), known)[1] for row in self.table]
+        rows = [self._elements(row, array.epsilon) for row in self.table]
         yield (
             "each row follows from the two above it",
             follows_the_rules(rows, family.image, array.epsilon),
@@ -180,22 +187,16 @@ class RouthTable(PolynomialTest):
         if family.image.degree <= 4 and not self._array.repairs:
             reason = "Without cancelling, each row is a row of numerators over one denominator."
             yield Step(reason, terms_table(self.terms, family), terms=self.terms)
-        if self.stable_for is not None:
-            repeated = len(list(family.steps())) if family.scale == 1 else 0
-            yield from self.stable_for.steps[repeated:]
+        yield from self._parameter_steps()
 
     def _report(self) -> Report:
         family = self._family
-        blocks: list[Block] = [
-            *self._shown_polynomials(),
-            routh_table(self._array, family.image_var),
-        ]
-        if self.parameters:
-            verdict, details = self._parameter_report()
-            return Report("Routh table", verdict, [*details, *blocks])
-        if self.is_misleading:
+        blocks: list[Block] = [routh_table(self._array, family.image_var)]
+        if not self.parameters and self.is_misleading:
             blocks.append(misleading_note(self._array))
-        return Report("Routh table", routh_verdict(family, self._counts, self.stability), blocks)
+        return self._reported(
+            "Routh table", lambda: routh_verdict(family, self._counts, self.stability), *blocks
+        )
 
 
 def routh(p: Any, dt: Any = 0, *, var: Var = None, parameters: Parameters = ()) -> RouthTable:

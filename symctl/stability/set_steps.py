@@ -89,10 +89,10 @@ def _event(line: Line, frequency: Frequency) -> str:
     return f"a pair on the {'circle' if family.dt else 'axis'}"
 
 
-def ends_table(line: Line, stable: RealSet) -> Table:
+def ends_table(line: Line, ends: list[RealAlgebraic]) -> Table:
     """What happens at each end, and at which frequency."""
     rows: list[list[Value]] = []
-    for end in stable.ends:
+    for end in ends:
         frequencies = line.frequencies(end)
         for frequency in frequencies:
             value = shown_frequency(frequency, end.polynomial.degree <= 2)
@@ -115,7 +115,7 @@ def _exclusions(line: Line, domain: RealSet) -> Iterator[Fact]:
 
 def set_blocks(line: Line, domain: RealSet, stable: RealSet) -> list[Block]:
     """The ends and the excluded values."""
-    table = [ends_table(line, stable)] if stable.ends else []
+    table = [ends_table(line, stable.ends)] if stable.ends else []
     return [*table, *_exclusions(line, domain), *line.family.notes]
 
 
@@ -144,7 +144,7 @@ def set_steps(line: Line, domain: RealSet, stable: RealSet) -> Iterator[Step]:
     yield from _column_steps(line) if whole else _minor_steps(line)
     if stable.ends:
         reason = "At each end, the row above the zero row of the table gives the roots that cross."
-        yield Step(reason, ends_table(line, stable), bounds=stable.bounds)
+        yield Step(reason, ends_table(line, stable.ends), bounds=stable.bounds)
     yield Step(verdict(line, domain, stable), *_exclusions(line, domain), bounds=stable.bounds)
 
 

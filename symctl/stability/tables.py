@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import sympy
 
 from symctl.algebra import Element, field_of
-from symctl.core.document import Block, Fact, Math, Sentence
-from symctl.core.errors import UndecidedError
-from symctl.core.result import Result, result
+from symctl.core.document import Block, Fact, Math, Report, Sentence, Step
+from symctl.core.result import Check, Result, result
+from symctl.reading import read_scalar
 from symctl.stability.family import Family, shown
 from symctl.stability.region_steps import region_blocks, region_verdict
 from symctl.stability.regions import StabilityRegion
+from symctl.stability.routh_checks import counts_by_enclosures
 from symctl.stability.set_steps import set_blocks, verdict
 from symctl.stability.sets import StabilitySet
 from symctl.stability.verdict import family_is_stable, parameter_answer
@@ -45,23 +46,40 @@ class PolynomialTest(Result):
         """The verdict; `UndecidedError` if it depends on the parameters."""
         return family_is_stable(self._family)
 
-    def _decided(self, *names: str) -> tuple[str, ...]:
-        """Those of the fields whose values do not depend on the parameters."""
-        decided = []
-        for name in names:
-            try:
-                getattr(self, name)
-            except UndecidedError:
-                continue
-            decided.append(name)
-        return (*decided, *["stable_for"] * bool(self.parameters))
-
     def _shown_polynomials(self) -> list[Block]:
         family = self._family.as_written
         facts: list[Block] = [Fact("Polynomial", family.polynomial.to_sympy(family.var))]
         if family.dt:
             facts.append(Fact("Bilinear image", family.image.to_sympy(family.image_var)))
         return facts
+
+    def _reported(
+        self, title: str, verdict: Callable[[], Sentence | str], *blocks: Block
+    ) -> Report:
+        """The report, whose verdict is the stable set or region if there are parameters."""
+        headline, details = self._parameter_report() if self.parameters else (verdict(), [])
+        return Report(title, headline, [*details, *self._shown_polynomials(), *blocks])
+
+    def _parameter_steps(self) -> Iterable[Step]:
+        """How the stable set or region is found, once the polynomial has been introduced."""
+        if self.stable_for is None:
+            return ()
+        family = self._family
+        return self.stable_for.steps[len(list(family.steps())) if family.scale == 1 else 0 :]
+
+    def _verdict_checks(self, claimed: Callable[[], bool]) -> Iterator[Check]:
+        """The verdict against root counts; with parameters, the stable set or region."""
+        family = self._family
+        if self.stable_for is not None:
+            yield from self.stable_for.verify().checks
+        elif not self.parameters:
+            counts = counts_by_enclosures(family.image, family.polynomial.degree)
+            stable = counts.stable == family.polynomial.degree and not family.is_improper
+            yield "the verdict agrees with enclosures of the roots", claimed() == stable
+
+    def _elements(self, values: Iterable[sympy.Expr], *symbols: sympy.Symbol) -> list[Element]:
+        """Public values as field elements again, for checking."""
+        return [read_scalar(value, [*self.parameters, *symbols]) for value in values]
 
     def _parameter_report(self) -> tuple[Sentence | str, list[Block]]:
         """The verdict for a family with parameters, and the blocks that complete it."""
@@ -96,3 +114,10 @@ def power_label(var: sympy.Symbol, power: int) -> Math:
 def counted(count: int, noun: str = "root") -> str:
     """As in "no root", "1 root" and "2 roots"."""
     return f"{count or 'no'} {noun}{'s' * (count > 1)}"
+
+
+def hurwitz_verdict(family: Family, stable: bool, holds: str, fails: str) -> str:
+    """The verdict of a test that tells only stable from not stable, with its reason."""
+    if family.is_improper:
+        return "Not stable: the transfer matrix is improper."
+    return f"Stable: {holds}." if stable else f"Not stable: {fails}."
