@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
 import sympy
 
-from symctl.algebra import PolynomialMatrix, RationalMatrix
+from symctl.algebra import PolynomialMatrix, RationalMatrix, block
 from symctl.algebra.grid import FunctionGrid
 from symctl.core.document import Listing
 from symctl.core.errors import InputError, SymctlError
+from symctl.polymatrix import shapes
 from symctl.polymatrix.base import FunctionMatrix
+from symctl.polymatrix.operands import read_together
+from symctl.polymatrix.row_basis import right_quotient
 from symctl.reading import (
     FunctionData,
     Parameters,
@@ -48,6 +52,8 @@ class PolyMatrix(FunctionMatrix):
     """
 
     _matrix: PolynomialMatrix
+    # Set by the numeric fallback, whose coefficients are shown as floats of this many digits.
+    _digits: int | None = None
 
     def __init__(self, data: Any, var: Var = None, *, parameters: Parameters = ()) -> None:
         if is_path(data) or (isinstance(data, str) and assignments(data)):
@@ -56,16 +62,41 @@ class PolyMatrix(FunctionMatrix):
         self.__dict__.update(_matrix=matrix, var=variable)
 
     @classmethod
-    def _of(cls, matrix: Any, var: sympy.Symbol) -> PolyMatrix:
+    def _of(cls, matrix: Any, var: sympy.Symbol, digits: int | None = None) -> PolyMatrix:
         """Wrap a kernel matrix."""
         wrapped = cls.__new__(cls)
-        wrapped.__dict__.update(_matrix=PolynomialMatrix.of(matrix), var=var)
+        wrapped.__dict__.update(_matrix=PolynomialMatrix.of(matrix), var=var, _digits=digits)
         return wrapped
+
+    @classmethod
+    def block(cls, rows: Iterable[Iterable[Any]], var: Var = None) -> PolyMatrix:
+        """The matrix made of these rows of blocks.
+
+        >>> import symctl as sc
+        >>> sc.PolyMatrix.block([["[s; 1]", "[0; s]"]]).to_sympy()
+        Matrix([
+        [s, 0],
+        [1, s]])
+        """
+        try:
+            table = [list(row) for row in rows if not isinstance(row, str)]
+        except TypeError:
+            table = []
+        if not table or not all(table):
+            raise InputError("block needs a list of rows, each a list of matrices")
+        parts, variable = read_together([part for row in table for part in row], var)
+        remaining = iter(parts)
+        return cls._of(block([next(remaining) for _ in row] for row in table), variable)
+
+    @cached_property
+    def _sympy(self) -> sympy.ImmutableMatrix:
+        exact = self._matrix.to_sympy(self.var)
+        return exact.evalf(self._digits) if self._digits else exact
 
     def _like(self, matrix: FunctionGrid) -> Any:
         if isinstance(matrix, RationalMatrix) and not matrix.is_polynomial:
             return self._rational(matrix)
-        return self._of(matrix, self.var)
+        return self._of(matrix, self.var, self._digits)
 
     def _rational(self, matrix: RationalMatrix) -> Any:
         import symctl  # The class lives in a higher layer, which is reached by its public name.
@@ -141,5 +172,71 @@ class PolyMatrix(FunctionMatrix):
         """The Kronecker product."""
         return self._like(self._matrix.kron(self._operand(other)))
 
+    def derivative(self) -> PolyMatrix:
+        """The derivative with respect to the variable."""
+        return self._like(self._matrix.derivative())
+
+    def _by_rows(self, side: str) -> PolynomialMatrix:
+        return self._matrix.T if shapes.is_second(side, "row", "column") else self._matrix
+
+    def leading_coefficient(self, side: str = "row") -> sympy.ImmutableMatrix:
+        """The coefficients of the highest power in each row, or in each column."""
+        leading = self._by_rows(side).leading_rows().to_sympy()
+        return leading if side == "row" else leading.T
+
+    def is_unimodular(self) -> bool:
+        """Whether the inverse is polynomial too. With parameters, predicates are generic."""
+        return self._matrix.is_unimodular()
+
+    def is_irreducible(self) -> bool:
+        """Whether the matrix has full rank at every complex value of the variable."""
+        return shapes.is_irreducible(self._matrix)
+
+    def is_reduced(self, side: str = "row", shifts: Any = None) -> bool:
+        """Whether the leading coefficients of the non-zero rows, or columns, are independent.
+
+        >>> import symctl as sc
+        >>> P = sc.PolyMatrix("[s^2, s; s, 2]")
+        >>> P.is_reduced(), P.is_reduced(shifts=[0, 1]), P.is_unimodular()
+        (False, True, False)
+        """
+        matrix = self._by_rows(side)
+        shifts = shapes.read_shifts(shifts, matrix.ncols)
+        return shapes.is_reduced(shapes.nonzero_rows(matrix), shifts)
+
+    def is_popov(self, side: str = "row", shifts: Any = None) -> bool:
+        """Whether the matrix is its own Popov form."""
+        matrix = self._by_rows(side)
+        return shapes.is_popov(matrix, shapes.read_shifts(shifts, matrix.ncols))
+
+    def is_hermite(self, side: str = "row") -> bool:
+        """Whether the matrix is its own Hermite form."""
+        return shapes.is_hermite(self._by_rows(side))
+
+    def divide(self, divisor: Any, side: str = "right") -> tuple[PolyMatrix, PolyMatrix]:
+        """The quotient Q and the remainder R on division by a non-singular matrix D.
+
+        On the right, P = Q D + R and R D⁻¹ is strictly proper. On the left, P = D Q + R and
+        D⁻¹ R is.
+
+        >>> import symctl as sc
+        >>> [part.to_sympy() for part in sc.PolyMatrix("[s^2, s]").divide("[s+1, 0; 0, s]")]
+        [Matrix([[s - 1, 1]]), Matrix([[1, 0]])]
+        """
+        left = shapes.is_second(side, "right", "left")
+        P, D = (part.T if left else part for part in read_together([self, divisor], self.var)[0])
+        D.require_square("division")
+        if P.ncols != D.nrows:
+            sizes = f"a {self._matrix.size_text} matrix on the {side} by a {D.size_text} one"
+            raise InputError(f"cannot divide {sizes}")
+        quotient = right_quotient(P, D)
+        Q, R = (self._like(part.T if left else part) for part in (quotient, P - quotient @ D))
+        return Q, R
+
     def _display_(self) -> Listing:
         return self._listing(self.to_sympy())
+
+
+def as_polymatrix(data: Any, var: Var = None) -> PolyMatrix:
+    """Any input as a `PolyMatrix`."""
+    return data if isinstance(data, PolyMatrix) else PolyMatrix(data, var)

@@ -5,13 +5,14 @@ All are stated for rows. Apply them to the transpose for columns.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from numbers import Integral
 from typing import Any
 
 from symctl.algebra import Matrix, Polynomial, PolynomialMatrix
 from symctl.core.errors import InputError
+from symctl.core.result import Check
 from symctl.polymatrix.invariants import invariant_factors
 
 Shifts = Sequence[int] | None
@@ -95,3 +96,11 @@ def is_irreducible(P: PolynomialMatrix) -> bool:
     """Whether P has full rank at every complex s."""
     invariants = invariant_factors(P)
     return len(invariants) == min(P.shape) and not any(x.degree for x in invariants)
+
+
+def minimal_basis_checks(P: PolynomialMatrix, basis: PolynomialMatrix) -> Iterator[Check]:
+    """Forney's test that the columns are a minimal basis of the right null space of P."""
+    yield "the product with the basis is zero", (P @ basis).is_zero
+    yield "the basis has the dimension of the null space", basis.ncols == P.ncols - P.rank()
+    yield "the basis is reduced", is_reduced(basis.T)
+    yield "the basis has full rank at every point", is_irreducible(basis)

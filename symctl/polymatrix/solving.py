@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import sympy
 
 from symctl.algebra import Element, PolynomialMatrix, conditions_of, unify
+from symctl.core.errors import NoSolutionError
 from symctl.polymatrix.kernel import solve_at_degree
-from symctl.polymatrix.row_basis import divide_by_basis, popov_basis
+from symctl.polymatrix.row_basis import divide_by_basis, popov_basis, row_transform
 
 
 def obstruction(
@@ -56,3 +58,25 @@ def kernel_conditions(P: PolynomialMatrix, basis: PolynomialMatrix) -> tuple[sym
         return ()
     witness = simplest(P.elimination.minor.coefficients)
     return conditions_of(P, basis, left_inverse(basis), nonzero=[witness])
+
+
+def basis_conditions(P: PolynomialMatrix, basis: PolynomialMatrix) -> tuple[sympy.Expr, ...]:
+    """The conditions under which a basis of the rows with monic pivots stays one."""
+    if not P.has_parameters:
+        return ()
+    U = row_transform(P, basis)
+    return conditions_of(P, basis, U, nonzero=[U.coefficient(0).det()])
+
+
+def impossible(
+    reason: str, conditions: tuple[sympy.Expr, ...], divisor: Any = None
+) -> NoSolutionError:
+    """The error for a proof that holds while the `conditions` are not zero, which it carries.
+
+    For an equation it also carries the common `divisor` that the right side lacks.
+    """
+    if conditions:
+        reason += f" (unless {' or '.join(f'{condition} = 0' for condition in conditions)})"
+    error = NoSolutionError(reason)
+    vars(error).update(conditions=conditions, divisor=divisor)
+    return error

@@ -30,6 +30,12 @@ from symctl.systems.statespace import StateSpace, ss
 _MOST_MINORS = 40
 
 
+def _ranks(tol: Any, digits: int | None) -> Any:
+    from symctl.systems.inexact import read_ranks  # The exact path does not load the fallback.
+
+    return read_ranks(tol, digits)
+
+
 def _realised_poles(G: RationalMatrix) -> Polynomial:
     """The pole polynomial, from a minimal realisation of the strictly proper part."""
     return minimal_realisation(G - G.polynomial_part())[0].A.charpoly()
@@ -45,17 +51,27 @@ def _product_steps(form: SmithMcMillanForm, part: str, polynomial: Polynomial) -
     )
 
 
-def poles(G: Any) -> Roots:
+def poles(G: Any, *, tol: Any = None, digits: int | None = None) -> Roots:
     """The finite poles of the transfer matrix, with their McMillan multiplicities.
 
     They are the roots of the product of the Smith–McMillan denominators. The hidden modes of a
     state-space model are not among them; see `modes`.
+
+    Args:
+        G: Any system.
+        tol: Selects the numeric fallback, which first cancels what is common within it.
+        digits: Runs the fallback in mpmath with that many digits.
 
     >>> import symctl as sc
     >>> list(sc.poles("[1/(s+2), 1/(s+3); 1/(s+2)^2, 1/(s^2+9s+14)]"))
     [-2, -2, -3, -7]
     """
     system = as_system(G)
+    if tol is not None or digits is not None:
+        from symctl.systems.approximate_roots import approximate_poles
+
+        ranks = _ranks(tol, digits)
+        return approximate_poles(system, poles(system)._polynomial, ranks)
     if isinstance(system, StateSpace):
         return _state_space_poles(system)
     form = smith_mcmillan(system)
@@ -68,7 +84,10 @@ def poles(G: Any) -> Roots:
 
     polynomial = form._pole_polynomial
     origin = Origin(
-        lambda: _product_steps(form, "denominators", polynomial), checks, lambda: form.conditions
+        lambda: _product_steps(form, "denominators", polynomial),
+        checks,
+        lambda: form.conditions,
+        subject=system,
     )
     return Roots(polynomial, system.var, "Poles", origin)
 
@@ -93,18 +112,27 @@ def _state_space_poles(S: StateSpace) -> Roots:
     def conditions() -> Iterable[sympy.Expr]:
         return conditions_of(S._A, S._B, S._C, minimal.A, nonzero=kept)
 
-    return Roots(polynomial, S.var, "Poles", Origin(derive, checks, conditions))
+    return Roots(polynomial, S.var, "Poles", Origin(derive, checks, conditions, subject=S))
 
 
-def zeros(G: Any) -> Roots:
+def zeros(G: Any, *, tol: Any = None, digits: int | None = None) -> Roots:
     """The finite transmission zeros: the roots of the product of the Smith–McMillan numerators.
 
     A zero may coincide with a pole. For a state-space model see also `invariant_zeros`.
+
+    Args:
+        G: Any system.
+        tol: Selects the numeric fallback, which first cancels what is common within it.
+        digits: Runs the fallback in mpmath with that many digits.
 
     >>> import symctl as sc
     >>> list(sc.zeros("[(s+1)/(s+5), 1; (s+1)/(s+2), 1]"))
     [-1]
     """
+    if tol is not None or digits is not None:
+        from symctl.systems.approximate_roots import approximate_zeros
+
+        return approximate_zeros(as_system(G), _ranks(tol, digits))
     form = smith_mcmillan(G)
     matrix, polynomial = form.G._matrix, form._zero_polynomial
 
@@ -119,29 +147,39 @@ def zeros(G: Any) -> Roots:
         yield name, divisor == claimed * matrix.denominator**rank
 
     origin = Origin(
-        lambda: _product_steps(form, "numerators", polynomial), checks, lambda: form.conditions
+        lambda: _product_steps(form, "numerators", polynomial),
+        checks,
+        lambda: form.conditions,
+        subject=form.G,
     )
     return Roots(polynomial, form.G.var, "Zeros", origin)
 
 
-def mcmillan_degree(G: Any) -> int:
+def mcmillan_degree(G: Any, *, tol: Any = None, digits: int | None = None) -> int:
     """The number of poles of the transfer matrix, counting those at infinity if it is improper.
 
     For a proper matrix it is the order of a minimal realisation. With parameters it is the
     generic value, which holds under `poles(G).conditions`.
 
+    Args:
+        G: Any system.
+        tol: Selects the numeric fallback, which first cancels what is common within it.
+        digits: Runs the fallback in mpmath with that many digits.
+
     >>> import symctl as sc
     >>> sc.mcmillan_degree("[1/s; 1; s; s^2; s^3]/(s-1)^4")
     5
+    >>> sc.mcmillan_degree("(s+0.3333)/((3s+1)(s+2))", tol=1e-3)
+    1
     """
     system = as_system(G)
-    finite = len(poles(system))
+    finite = len(poles(system, tol=tol, digits=digits))
     if isinstance(system, StateSpace) or system.is_proper:
         return finite
     inverted = system._matrix.polynomial_part()(
         RationalFunction(system._matrix.field.variable) ** -1
     )
-    return finite + len(poles(system._like(inverted)))
+    return finite + len(poles(system._like(inverted), tol=tol, digits=digits))
 
 
 def eigenvalues(A: Matrix, var: sympy.Symbol, title: str = "Modes") -> Roots:
@@ -160,7 +198,9 @@ def eigenvalues(A: Matrix, var: sympy.Symbol, title: str = "Modes") -> Roots:
         agree = all(claimed(x) == (identity * x - A).det() for x in range(A.nrows))
         yield "the polynomial is det(sI - A)", claimed.degree == A.nrows and agree
 
-    return Roots(polynomial, var, title, Origin(derive, checks, lambda: conditions_of(A)))
+    return Roots(
+        polynomial, var, title, Origin(derive, checks, lambda: conditions_of(A), subject=A)
+    )
 
 
 def modes(S: Any) -> Roots:

@@ -1,0 +1,1 @@
+"""The kernels behind `tol=`: null spaces and staircases by singular values."""

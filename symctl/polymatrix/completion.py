@@ -1,0 +1,106 @@
+"""Completing a polynomial matrix to a unimodular one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import conditions_of, vstack
+from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.result import Check, Result, result
+from symctl.polymatrix.kernel import kernel_basis
+from symctl.polymatrix.model import PolyMatrix, as_polymatrix
+from symctl.polymatrix.row_basis import popov_basis
+from symctl.polymatrix.solving import basis_conditions, impossible, left_inverse
+from symctl.reading import Var
+
+
+@result
+class UnimodularCompletion(Result):
+    """The result of `unimodular_completion`: `U` is P with `complement` below it, or beside it."""
+
+    P: PolyMatrix
+    U: PolyMatrix
+
+    _fields = ("complement", "U")
+
+    @property
+    def _is_tall(self) -> bool:
+        return self.P.shape[0] > self.P.shape[1]
+
+    @cached_property
+    def complement(self) -> PolyMatrix:
+        """The rows, or columns, that were added."""
+        rank = min(self.P.shape)
+        return self.U[:, rank:] if self._is_tall else self.U[rank:, :]
+
+    @cached_property
+    def inverse(self) -> PolyMatrix:
+        """The polynomial inverse of U."""
+        return self.U.inv()
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        U = self.U._matrix
+        return conditions_of(U, nonzero=[U.coefficient(0).det()])
+
+    def _checks(self) -> Iterator[Check]:
+        parts = (self.P, self.complement, self.U)
+        P, complement, U = (part._matrix.T if self._is_tall else part._matrix for part in parts)
+        yield "U is P with its complement", vstack(P, complement) == U
+        yield "U is unimodular", U.is_unimodular()
+
+    def _derive(self) -> Iterator[Step]:
+        tall, P = self._is_tall, self.P._matrix
+        kernel = (kernel_basis(P.T).T if tall else kernel_basis(P)).to_sympy(self.P.var)
+        yield Step(
+            Sentence(
+                f"Find a minimal basis {{}} of the {'left' if tall else 'right'} null space of {{}}.",
+                *(Math("K"), Math("P")),
+            ),
+            Equation("K", kernel),
+            kernel=kernel,
+        )
+        yield Step(
+            Sentence(
+                "It has full rank at every point, so {} has a polynomial solution. So has {}, and "
+                "together they make the determinant of the completed matrix a constant.",
+                Math("K Q = I" if tall else "Q K = I"),
+                Math("X P = I" if tall else "P X = I"),
+            ),
+            Equation("Q", self.complement.to_sympy()),
+            *self._report().blocks,
+            U=self.U.to_sympy(),
+        )
+
+    def _report(self) -> Report:
+        verdict = Sentence("The completed matrix has determinant {}.", self.U.det().as_expr())
+        return Report("Unimodular completion", verdict, [Equation("U", self.U.to_sympy())])
+
+
+def unimodular_completion(P: Any, *, var: Var = None) -> UnimodularCompletion:
+    """A unimodular matrix whose first rows are a wide P, or whose first columns are a tall one.
+
+    Raises:
+        NoSolutionError: P loses rank at some point.
+
+    >>> import symctl as sc
+    >>> sc.unimodular_completion("[s^2+1, s]").U.to_sympy()
+    Matrix([
+    [s**2 + 1, s],
+    [       s, 1]])
+    """
+    matrix = as_polymatrix(P, var)
+    tall = matrix.shape[0] > matrix.shape[1]
+    wide = matrix._matrix.T if tall else matrix._matrix
+    divisor = popov_basis(wide.T)
+    if not divisor.is_unimodular():
+        where = "at every point"
+        if divisor.is_square:
+            where = f"where {divisor.det().factored(matrix.var)} is zero"
+        reason = f"there is no unimodular completion, since the matrix lacks full rank {where}"
+        raise impossible(reason, basis_conditions(wide.T, divisor))
+    U = vstack(wide, left_inverse(kernel_basis(wide)))
+    return UnimodularCompletion(matrix, matrix._like(U.T if tall else U))

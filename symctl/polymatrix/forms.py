@@ -1,0 +1,230 @@
+"""Hermite, Popov and reduced forms, by rows or by columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import PolynomialMatrix, conditions_of, vstack
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.result import Check, Result, result
+from symctl.polymatrix import shapes
+from symctl.polymatrix.form_steps import elementary_steps, start_step
+from symctl.polymatrix.model import PolyMatrix, as_polymatrix
+from symctl.polymatrix.row_basis import echelon_shifts, hermite_basis, popov_basis, row_transform
+from symctl.reading import Var
+
+_TITLES = {"hermite": "Hermite form", "popov": "Popov form", "reduced": "Reduced form"}
+
+
+@result
+class NormalForm(Result):
+    """The result of `hermite`, `popov` or `reduced`.
+
+    By rows `U @ P == form`, and by columns `P @ U == form`, with U unimodular. Zero rows, or
+    columns, come last.
+
+    Attributes:
+        kind: "hermite", "popov" or "reduced".
+        side: "row" or "column".
+        shifts: The shifts of the degrees, or None.
+    """
+
+    P: PolyMatrix
+    kind: str
+    side: str
+    shifts: tuple[int, ...] | None
+    # The non-zero rows of the form; for a column form, of its transpose.
+    _basis: PolynomialMatrix
+
+    _fields = ("kind", "side", "shifts", "rank", "pivots", "form")
+
+    def _turned(self, matrix: PolynomialMatrix) -> PolynomialMatrix:
+        return matrix.T if self.side == "column" else matrix
+
+    @property
+    def _rows(self) -> PolynomialMatrix:
+        return self._turned(self.P._matrix)
+
+    @cached_property
+    def _order(self) -> list[int]:
+        if self.kind == "hermite":
+            return echelon_shifts(self._rows)
+        return list(self.shifts or [0] * self._rows.ncols)
+
+    @property
+    def rank(self) -> int:
+        """The normal rank."""
+        return self._basis.nrows
+
+    @cached_property
+    def pivots(self) -> tuple[int, ...]:
+        """The position of the pivot in each non-zero row, or column, counted from 0."""
+        return tuple(shapes.pivot(row, self._order)[1] for row in self._basis.rows)
+
+    @cached_property
+    def form(self) -> PolyMatrix:
+        """The form, with the shape of P."""
+        rows = self._rows
+        padding = rows.zeros(rows.field, rows.nrows - self.rank, rows.ncols)
+        return self.P._like(self._turned(vstack(self._basis, padding)))
+
+    @cached_property
+    def U(self) -> PolyMatrix:
+        """The unimodular transform. Past the rank, it holds a minimal basis of the null space."""
+        return self.P._like(self._turned(row_transform(self._rows, self._basis)))
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        if not self._rows.has_parameters:
+            return ()
+        U, leading = self.U._matrix, shapes.leading_matrix(self._basis, self._order)
+        nonzero = [U.coefficient(0).det(), leading.rank_minor()]
+        return conditions_of(self._rows, self._basis, U, nonzero=nonzero)
+
+    def _checks(self) -> Iterator[Check]:
+        P, U, form = (self._turned(part._matrix) for part in (self.P, self.U, self.form))
+        basis = shapes.nonzero_rows(form)
+        if self.kind == "hermite":
+            shaped = shapes.is_hermite(form)
+        elif self.kind == "popov":
+            shaped = shapes.is_popov(form, self.shifts)
+        else:
+            shaped = shapes.zero_rows_are_last(form) and shapes.is_reduced(basis, self.shifts)
+        yield f"the form has the shape of a {self.side} {self.kind} form", shaped
+        yield f"{'U P' if self.side == 'row' else 'P U'} is the form", form == U @ P
+        if P.shape == (basis.nrows,) * 2:
+            # By the identity, det U is a constant exactly when these degrees agree.
+            yield "U is unimodular", U.is_square and P.det().degree == form.det().degree
+        else:
+            yield "U is unimodular", U.is_unimodular()
+        pivots = tuple(shapes.pivot(row, self._order)[1] for row in basis.rows)
+        yield (
+            "the rank and pivots are the form's",
+            (basis.nrows, pivots) == (self.rank, self.pivots),
+        )
+
+    @property
+    def _name(self) -> str:
+        return {"hermite": "H", "popov": "F", "reduced": "R"}[self.kind]
+
+    def _definition(self) -> Sentence:
+        side, shifts = self.side, self.shifts
+        if self.kind == "hermite":
+            return Sentence(f"The pivot of a {side} is its first non-zero entry.")
+        if shifts is None:
+            return Sentence(f"The pivot of a {side} is its last entry of highest degree.")
+        return Sentence(
+            f"The pivot of a {side} is its last entry of highest degree, once the shifts {{}} "
+            "are added to the degrees.",
+            shifts,
+        )
+
+    def _derive(self) -> Iterator[Step]:
+        P, var, side = self.P._matrix, self.P.var, self.side
+        if self.kind == "reduced" and shapes.is_reduced(self._rows, self.shifts):
+            leading = shapes.leading_matrix(self._rows, self.shifts).to_sympy()
+            yield start_step(f"Take the leading coefficient of each {side} of the matrix.", P, var)
+            yield Step(
+                "They are independent, so the matrix is reduced as it stands.",
+                Equation("L", leading if side == "row" else leading.T),
+                leading=leading,
+            )
+            return
+        opening = (
+            f"Elementary {side} operations keep the module that the {side}s of {{}} span. {{}}"
+        )
+        yield start_step(Sentence(opening, Math("P"), self._definition()), P, var)
+        steps = elementary_steps(P, var, side, self._order)
+        yield from steps or ()
+        if steps is None:
+            positions = [j + 1 for j in self.pivots]
+            degrees = [self._basis[i, j].degree for i, j in enumerate(self.pivots)]
+            yield Step(
+                f"For each position, find the combination of the {side}s whose pivot lies there "
+                "and has the least degree. These are linear equations in the coefficients.",
+                Fact("Pivot positions", positions),
+                Fact("Pivot degrees", degrees),
+                pivots=self.pivots,
+                degrees=tuple(degrees),
+            )
+        product = "U P" if side == "row" else "P U"
+        yield Step(
+            f"The pivots are in different positions, so the {side}s are independent and the rank "
+            f"is {self.rank}. The transform is unimodular.",
+            Equation(self._name, product, self.form.to_sympy()),
+            Equation("U", self.U.to_sympy()),
+            form=self.form.to_sympy(),
+        )
+
+    def _report(self) -> Report:
+        verdict = f"The {self.P._matrix.size_text} matrix has rank {self.rank}."
+        blocks: list[Block] = [Equation(self._name, self.form.to_sympy())]
+        if self.kind != "hermite":
+            blocks.append(Fact(f"{self.side.capitalize()} degrees", self._basis.row_degrees))
+        if self.shifts:
+            blocks.append(Fact("Shifts", self.shifts))
+        return Report(f"{_TITLES[self.kind]} by {self.side}s", verdict, blocks)
+
+
+def _normal_form(P: Any, kind: str, side: str, shifts: Any, var: Var) -> NormalForm:
+    matrix = as_polymatrix(P, var)
+    rows = matrix._by_rows(side)
+    shifts = shapes.read_shifts(shifts, rows.ncols)
+    if kind == "reduced" and shapes.is_reduced(rows, shifts):
+        basis = rows
+    else:
+        basis = hermite_basis(rows) if kind == "hermite" else popov_basis(rows, shifts)
+    return NormalForm(matrix, kind, side, shifts, basis)
+
+
+def hermite(P: Any, side: str = "row", *, var: Var = None) -> NormalForm:
+    """The Hermite form of a polynomial matrix of any shape and rank.
+
+    By rows it is the one upper echelon matrix `U @ P`, with U unimodular, in which the first
+    non-zero entry of each row is monic and of higher degree than those above it. The column form
+    `P @ U` is the transpose of the row form of the transpose.
+
+    >>> import symctl as sc
+    >>> sc.hermite("[s, 1; s^2+1, 0]").form.to_sympy()
+    Matrix([
+    [1,       -s],
+    [0, s**2 + 1]])
+    """
+    return _normal_form(P, "hermite", side, None, var)
+
+
+def popov(P: Any, side: str = "row", shifts: Any = None, *, var: Var = None) -> NormalForm:
+    """The Popov form, which is the canonical one among the reduced forms.
+
+    The pivot of a row is its last entry of highest degree, after `shifts[j]` is added to the
+    degree of entry j. The form is the one matrix `U @ P`, with U unimodular, whose pivots run
+    from left to right, are monic, and have a higher degree than the rest of their column. By
+    columns it is `P @ U`, with one shift for each row.
+
+    >>> import symctl as sc
+    >>> sc.popov("[s, 1; s^2+1, 0]").form.to_sympy()
+    Matrix([
+    [ s, 1],
+    [-1, s]])
+    >>> sc.popov("[s, 1; s^2+1, 0]", shifts=[0, 3]).form.to_sympy()
+    Matrix([
+    [s**2 + 1, 0],
+    [       s, 1]])
+    """
+    return _normal_form(P, "popov", side, shifts, var)
+
+
+def reduced(P: Any, side: str = "row", *, shifts: Any = None, var: Var = None) -> NormalForm:
+    """A reduced form: the leading coefficients of its non-zero rows, or columns, are independent.
+
+    Its degrees are the least that a unimodular factor can reach. A matrix that is reduced and of
+    full rank is kept as it is, and any other is brought to Popov form.
+
+    >>> import symctl as sc
+    >>> sc.reduced("[s^3+s, s^2+s+1; s+2, 1]", side="column").form.column_degrees
+    (2, 0)
+    """
+    return _normal_form(P, "reduced", side, shifts, var)

@@ -1,0 +1,72 @@
+"""What a result of the numeric fallback adds: its tolerance, rank decisions and residual."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import inf
+from typing import Any
+
+from symctl.core.document import Block, Fact, Math, Sentence, Step, Table
+from symctl.core.errors import InputError
+from symctl.numeric.fallback.ranks import RankDecision, Ranks
+
+EVIDENCE_FIELDS = ("tol", "residual", "gap", "decisions")
+
+
+def read_ranks(tol: Any, digits: Any) -> Ranks | None:
+    """The arithmetic that the caller chose; None means exact."""
+    if tol is None and digits is not None:
+        raise InputError("digits= is the precision of the numeric fallback, so it needs tol=")
+    return None if tol is None else Ranks(tol, digits)
+
+
+class Inexact:
+    """Mixed into a result whose subclass has the fields `tol` and `decisions`."""
+
+    tol: float
+    decisions: tuple[RankDecision, ...]
+
+    @property
+    def exact(self) -> bool:
+        """False: singular values decided the structure."""
+        return False
+
+    @property
+    def residual(self) -> float:
+        """How far the result is from its defining identity, relative to the data."""
+        raise NotImplementedError
+
+    @property
+    def gap(self) -> float:
+        """The least ratio of a singular value that was kept to one that was dropped."""
+        return min((decision.gap for decision in self.decisions), default=inf)
+
+    def _evidence(self) -> list[Block]:
+        facts: list[Block] = [Fact("Tolerance", self.tol), Fact("Residual", _short(self.residual))]
+        if self.gap < inf:
+            facts.append(Fact("Least singular-value gap", _short(self.gap)))
+        if not all(decision.clear for decision in self.decisions):
+            facts.append(
+                "A rank was unclear at this tolerance, so another may give another answer."
+            )
+        return facts
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def decisions_step(reason: str | Sentence, decisions: Sequence[RankDecision]) -> Step:
+    """The step that tabulates each rank with the relative singular values on either side of it."""
+    rows = [
+        [
+            decision.matrix,
+            "{}×{}".format(*decision.shape),
+            decision.shape[1] - decision.rank,
+            _short(decision.kept) if decision.rank else "none",
+            _short(decision.dropped),
+        ]
+        for decision in decisions
+    ]
+    header = ["matrix", "size", "nullity", Sentence("least {} kept", Math("σ")), "next"]
+    return Step(reason, *([Table(rows, header)] if rows else []), decisions=tuple(decisions))
