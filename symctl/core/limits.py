@@ -8,10 +8,12 @@ NESTING = 200
 DIGITS = 100_000
 BYTES = 10_000_000
 SYMBOLS = 100
+#: Numbers, names and signs in one text.
+TOKENS = 1_500_000
 #: Terms in one expanded numerator or denominator.
-TERMS = 200_000
+TERMS = 50_000
 #: The degree over ℚ of the field that the radicals of one input generate.
-RADICAL_DEGREE = 32
+RADICAL_DEGREE = 16
 RADICAND_DIGITS = 100
 #: Bytes that the products and powers of one input may expand to.
 EXPANDED_BYTES = 200_000_000

@@ -10,7 +10,7 @@ from symctl.reading.source import Token, ambiguous, pointed
 from symctl.reading.tokens import GREEK
 
 _FUNCTIONS = {"sqrt", "exp", "diag", "Matrix", "array"}
-_OTHER_FUNCTIONS = re.compile(r"(?:a|arc)?(?:sin|cos|tan|cot)h?|log\d*|ln|[aA]bs|sign|eye|zeros")
+_OTHER_FUNCTIONS = re.compile(r"[A-Za-z][a-z]{2,}|log\d+|ln|tf|ss")
 _NOT_FINITE = {"nan", "inf", "infinity", "oo", "zoo"}
 _WHOLE_WORDS = {*GREEK.values(), "eps"}
 
@@ -57,9 +57,11 @@ def _name(
         yield _part(token, "SYMBOL", name, True)
     elif called and name in _FUNCTIONS:
         yield _part(token, "FUNCTION", name, True)
-    elif name in _FUNCTIONS or (called and _OTHER_FUNCTIONS.fullmatch(name)):
-        advice = "needs its argument in brackets" if name in _FUNCTIONS else "is not rational"
-        raise pointed(text, token.start, f"the function {name} {advice}")
+    elif name in _FUNCTIONS:
+        raise pointed(text, token.start, f"the function {name} needs its argument in brackets")
+    elif called and token.kind == "NAME" and _looks_like_function(name, context):
+        advice = f"symctl reads sqrt, exp and diag only. For a product, write {name}*(...)"
+        raise pointed(text, token.start, f"the function {name} is not known: {advice}")
     elif name.lower() in _NOT_FINITE:
         raise pointed(text, token.start, f"{name} is not a finite number")
     elif name in ("pi", "j") or (name == "i" and in_list):
@@ -78,6 +80,11 @@ def _name(
         raise ambiguous(text, token.start, name, product, single)
     else:
         yield _part(token, "SYMBOL", name, True)
+
+
+def _looks_like_function(name: str, context: Context) -> bool:
+    known = name in _WHOLE_WORDS or _declared_pieces(name, context)
+    return not known and bool(_OTHER_FUNCTIONS.fullmatch(name))
 
 
 def _declared_pieces(name: str, context: Context) -> list[str] | None:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 
 from symctl.core import limits
+from symctl.core.errors import LimitError
 from symctl.reading.source import Token, pointed
 
 GREEK = dict(
@@ -55,7 +56,7 @@ _NOISE = (
 _PATTERN = re.compile(
     rf"""
     (?P<row>\\\\(?:\[[\d.]+[a-z]{{2}}\])?)
-  | (?P<space>[^\S\n]+|\.\.\.[^\S\n]*\n|[$~]|\{{\}}|\\(?:{_NOISE}))
+  | (?P<space>[^\S\n]+|\.\.\.[^\S\n]*\n|[$~]|\.(?=[\s$]*\Z)|\{{\}}|\\(?:{_NOISE}))
   | (?P<invisible>[\u200b-\u200f\u2060-\u2062\ufeff\u00ad])
   | (?P<number>(?:[0-9]+(?:\{{,\}}[0-9]+|\.(?![*/^'])[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)
   | (?P<begin>\\begin\{{array\}}\{{[lcr| ]*\}}|\\begin{_MATRIX})
@@ -106,6 +107,8 @@ def tokenize(text: str) -> list[Token]:
             _match_brackets(text, opened, token)
             tokens.append(token)
             spaced = False
+        if len(tokens) > limits.TOKENS:
+            raise LimitError(f"the text has more than {limits.TOKENS:,} numbers, names and signs")
     if opened:
         raise pointed(text, opened[-1].start, "this bracket is never closed")
     return tokens

@@ -183,7 +183,7 @@ def _choose_variable(
         advice = "give dt for discrete time" if candidate.name == "z" else "write it in z"
         raise InputError(f"the input is written in {candidate} but not in {name}; {advice}")
     # Taken as constants, x² + kx + 1 and 1/(x + 1) would silently have no roots or poles.
-    if scalar and (lone is not False or (denominator.is_Add and len(free) == 1)):
+    if scalar and (lone is not False or denominator.is_Add):
         raise InputError(f"the input has no {name}; name its variable with var=")
     return default
 

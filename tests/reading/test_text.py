@@ -19,6 +19,7 @@ HALF = s**2 / 2 - 3 * s + 1
             (text, HALF)
             for text in [
                 "0.5s^2-3s+1",
+                "s^2/2 + (1 - 3s).",
                 "0.5*s**2 - 3*s + 1",
                 ".5.*s.^2 - 3.*s + 1",
                 "5e-1 s² − 3·s + 1",
@@ -146,7 +147,8 @@ def test_a_declaration_settles_a_name():
         ("2 e^{-2s}", "Padé", 3),
         ("s + NaN", "not a finite number", 5),
         ("s + ∞", "not a finite number", 5),
-        ("sin(s)", "not rational", 1),
+        ("sin(s)", "sin is not known", 1),
+        ("2 inv([1, s; 0, 1])", "inv is not known", 3),
         ("s^0.5", "not a rational function", 1),
         ("s^k", "exponent", 3),
         ("s^2 = 4", "did not expect =", 5),

@@ -18,13 +18,14 @@ from symctl.algebra.fields.residues import Residue, ResidueField
 
 if TYPE_CHECKING:
     from symctl.algebra.polynomial import Polynomial
+    from symctl.algebra.rational_function import RationalFunction
 
 
 class NumberField(ResidueField):
     """`base` extended by algebraic numbers, as polynomials in one primitive element."""
 
     def __init__(self, base: Field, numbers: tuple[sympy.Expr, ...]) -> None:
-        minimal, weights, images = sympy.primitive_element(numbers, ex=True, polys=True)
+        minimal, weights, images = _primitive_element(numbers)
         primitive = sympy.Add(*(w * x for w, x in zip(weights, numbers, strict=True)))
         self._numbers = numbers
         self._minimal = minimal
@@ -97,6 +98,21 @@ class NumberField(ResidueField):
         cleared = element * self.common_denominator([element])
         return [self.to_sympy(cleared)] if self.has_parameters(cleared) else []
 
+    def as_function_of(self, element: Residue, parameter: sympy.Symbol) -> RationalFunction:
+        from symctl.algebra.rational_function import RationalFunction
+
+        scale = self.base.common_denominator(element.polynomial.coefficients)
+        bottom, *parts = (
+            self.base.as_function_of(c, parameter).numerator
+            for c in (scale, *(element.polynomial * scale).coefficients)
+        )
+        rest = number_field(bottom.field, self._numbers)
+        top = rest.polynomial(
+            Residue(rest, bottom.field.polynomial(part[k] for part in parts))
+            for k in range(max((part.degree for part in parts), default=-1) + 1)
+        )
+        return RationalFunction(top, bottom.over(rest))
+
     def norm(self, polynomial: Polynomial) -> Polynomial:
         """The product of the conjugates of a polynomial, which lies over the base field."""
         from symctl.algebra.polynomial_matrix import PolynomialMatrix
@@ -123,6 +139,11 @@ class NumberField(ResidueField):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return number_field, (self.base, self._numbers)
+
+
+@cache
+def _primitive_element(numbers: tuple[sympy.Expr, ...]) -> tuple[Any, Any, Any]:
+    return sympy.primitive_element(numbers, ex=True, polys=True)
 
 
 def is_algebraic(number: sympy.Expr) -> bool:

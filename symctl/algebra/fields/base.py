@@ -159,11 +159,11 @@ class Field(ABC):
 
     def as_function_of(self, element: Element, parameter: sympy.Symbol) -> RationalFunction:
         """The element as a rational function of one parameter, over the remaining atoms."""
-        from symctl.algebra.fields.choice import field_for
         from symctl.algebra.rational_function import RationalFunction
 
-        rest = field_for(atom for atom in self.atoms if atom != parameter)
-        return RationalFunction.from_sympy(self.to_sympy(element), parameter, rest)
+        if parameter in self.parameters:
+            raise UndecidedError(f"{parameter} cannot be made the variable over this field")
+        return RationalFunction(self.polynomial([element]))
 
     def __repr__(self) -> str:
         return f"QQ({', '.join(map(str, self.atoms))})" if self.atoms else "QQ"

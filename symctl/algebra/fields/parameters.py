@@ -185,7 +185,7 @@ class ParameterField(Field):
         from symctl.algebra.rational_function import RationalFunction
 
         if parameter not in self.atoms:
-            return RationalFunction(self.polynomial([element]))
+            return super().as_function_of(element, parameter)
         position = self.atoms.index(parameter)
         others = self.atoms[:position] + self.atoms[position + 1 :]
         rest = parameter_field(others) if others else QQ
