@@ -24,6 +24,8 @@ from symctl.systems.transfer import tf
 class LoopFamily(Family):
     """The closed loop of u = -k y. `source` is the state-space data, or None for a fraction."""
 
+    system: System | None = None
+
     set_title = "Stabilising gains"
     drop_text = "the loop is ill-posed"
 
@@ -100,14 +102,14 @@ def loop_family(system: System, gain: sympy.Symbol) -> LoopFamily:
     if inputs == 1 and not isinstance(system, StateSpace):
         n, d = scalar_fraction(system, "gain_set")
         k: Element = parameter_element(gain)
-        return LoopFamily(d + n * k, system.var, system.dt)
+        return LoopFamily(d + n * k, system.var, system.dt, system=system)
     data = ss(system)._exact_()
     # The polynomial has degree at most m in k, and at most m values of k are ill-posed.
     samples: dict[int, Polynomial] = {}
     for x in range(2 * inputs + 1):
         if len(samples) <= inputs and (p := _closed_loop(data, Rational(x))) is not None:
             samples[x] = p
-    return LoopFamily(interpolated(samples, gain), system.var, system.dt, data)
+    return LoopFamily(interpolated(samples, gain), system.var, system.dt, data, system=system)
 
 
 def gain_set(
