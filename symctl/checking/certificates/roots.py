@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from symctl.algebra import Matrix, Polynomial, gcd_of, product_of
+from symctl.algebra import Matrix, Polynomial, RationalMatrix, gcd_of, product_of
 from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
 from symctl.checking.certificates._systems import (
     open_loop,
@@ -38,18 +38,25 @@ def _write(roots: Any) -> Content | None:
     return Content(kind, given, {"polynomial": roots}, witness, roots._var)
 
 
-def _is_characteristic(polynomial: Polynomial, A: Matrix) -> bool:
+def is_characteristic(polynomial: Polynomial, A: Matrix) -> bool:
+    """Whether the polynomial is det(sI - A), which n + 1 values settle."""
     identity, points = A**0, range(A.nrows + 1)
     return polynomial.degree == A.nrows and all(
         polynomial(x) == (identity * x - A).det() for x in points
     )
 
 
+def common_modes(G: RationalMatrix, modes: Polynomial) -> Polynomial:
+    """The gcd of the closed-loop polynomials. They have degree m in k, so m + 1 gains settle it."""
+    loops = ((G**0 + G * k).det() * modes for k in range(G.nrows + 1))
+    return gcd_of(G.field, (loop.numerator for loop in loops))
+
+
 @verifier("modes")
 def _verify_modes(c: Certificate) -> Iterator[Check]:
     """The characteristic polynomial of A, by determinants at n + 1 points."""
     polynomial = c.answer["polynomial"].polynomial()
-    yield "the polynomial is det(sI - A)", _is_characteristic(polynomial, c.input["A"].matrix())
+    yield "the polynomial is det(sI - A)", is_characteristic(polynomial, c.input["A"].matrix())
 
 
 @verifier("poles")
@@ -57,7 +64,7 @@ def _verify_poles(c: Certificate) -> Iterator[Check]:
     """The pole polynomial of a system, by a minimal realisation."""
     polynomial = c.answer["polynomial"].polynomial()
     yield from realises(c.witness, transfer_in(c.input["system"]))
-    yield "the poles are its modes", _is_characteristic(polynomial, c.witness["A"].matrix())
+    yield "the poles are its modes", is_characteristic(polynomial, c.witness["A"].matrix())
 
 
 @verifier("zeros")
@@ -73,7 +80,5 @@ def _verify_zeros(c: Certificate) -> Iterator[Check]:
 def _verify_fixed_modes(c: Certificate) -> Iterator[Check]:
     """The fixed modes of a square system, as the closed-loop modes common to m + 1 gains."""
     G, modes = yield from open_loop(c.input["system"], c.witness)
-    # The closed-loop polynomial has degree m in k, so m + 1 gains determine its content.
-    loops = ((G**0 + G * k).det() * modes for k in range(G.nrows + 1))
-    common = gcd_of(G.field, (loop.numerator for loop in loops))
-    yield "they are the modes common to all gains", common == c.answer["polynomial"].polynomial()
+    fixed = c.answer["polynomial"].polynomial()
+    yield "they are the modes common to all gains", fixed == common_modes(G, modes)

@@ -77,7 +77,8 @@ def _verify_table(c: Certificate) -> Iterator[Check]:
         yield "the counts agree with the roots", counts == [left, p.degree - left - right, right]
 
 
-def _intervals(values: RealSet) -> list[dict[str, Any]]:
+def intervals_of(values: RealSet) -> list[dict[str, Any]]:
+    """A set as a certificate holds it."""
     return [
         {"lower": x.lower, "upper": x.upper, "closed": [x.lower_closed, x.upper_closed]}
         for x in values.pieces
@@ -113,8 +114,8 @@ def _write_set(found: Any) -> Content | None:
     if family.radius != 1:
         given["radius"] = family.radius
     if found._domain != RealSet.interval():
-        given["within"] = _intervals(found._domain)
-    return Content(kind, given, {"intervals": _intervals(found._set)}, witness, family.var)
+        given["within"] = intervals_of(found._domain)
+    return Content(kind, given, {"intervals": intervals_of(found._set)}, witness, family.var)
 
 
 def _is_the_stable_set(c: Certificate, p: Polynomial, undefined: Element) -> Iterator[Check]:
@@ -154,10 +155,8 @@ def _is_the_stable_set(c: Certificate, p: Polynomial, undefined: Element) -> Ite
     yield name, stable == _read_set(c.answer["intervals"])
 
 
-@verifier("stability_set")
-def _verify_stability_set(c: Certificate) -> Iterator[Check]:
-    """The stable values of a parameter, by a test on each interval between critical values."""
-    p, source = yield from characteristic(c.input, c.witness)
+def stable_values(c: Certificate, p: Polynomial, source: Any) -> Iterator[Check]:
+    """Check the intervals of the answer, for the characteristic polynomial of this input."""
     clear = source.field.common_denominator
     undefined = clear(source.elements())
     if isinstance(source, RationalMatrix):
@@ -166,6 +165,13 @@ def _verify_stability_set(c: Certificate) -> Iterator[Check]:
         for entry in source.entries():
             undefined *= clear(entry.elements()) / clear(entry.denominator.elements())
     yield from _is_the_stable_set(c, p, undefined)
+
+
+@verifier("stability_set")
+def _verify_stability_set(c: Certificate) -> Iterator[Check]:
+    """The stable values of a parameter, by a test on each interval between critical values."""
+    p, source = yield from characteristic(c.input, c.witness)
+    yield from stable_values(c, p, source)
 
 
 @verifier("gain_set")

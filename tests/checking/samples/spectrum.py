@@ -17,6 +17,7 @@ SAMPLES = {
     "zeros": lambda: sc.zeros(G),
     "modes": lambda: sc.modes("[1, 2; 3, 4]"),
     "fixed_modes": lambda: sc.fixed_modes(hidden()),
+    "analysis": lambda: sc.analyze("A = [0, 1; -2, -k]; B = [0; 1]; C = [3, 1]"),
 }
 
 # Fields whose change can leave a true statement with a valid proof.
