@@ -1,3 +1,10 @@
+from .design.stabilising.commutative import CommutativeControllers as CommutativeControllers
+from .design.stabilising.commutative import commutative_controllers as commutative_controllers
+from .design.stabilising.commutative_design import CommutativeDesign as CommutativeDesign
+from .design.stabilising.coprime import DoublyCoprime as DoublyCoprime
+from .design.stabilising.coprime import doubly_coprime as doubly_coprime
+from .design.stabilising.youla import Youla as Youla
+from .design.stabilising.youla import youla as youla
 from .frequency.characteristic_functions import CharacteristicFunction as CharacteristicFunction
 from .frequency.characteristic_functions import CharacteristicFunctions as CharacteristicFunctions
 from .frequency.characteristic_functions import characteristic_functions as characteristic_functions

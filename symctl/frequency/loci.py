@@ -122,7 +122,8 @@ class CharacteristicLoci(Sampled):
 
     def _verdict(self) -> Sentence:
         return Sentence(
-            f"The closed-loop loci {{}} peak at {self.peak:.5g}, at {self.peak_frequency:.4g} rad/s.",
+            f"The closed-loop loci {{}} peak at {self.peak:.5g}, "
+            f"at {self.peak_frequency:.4g} rad/s.",
             Math("|λ/(1 + λ)|", r"|\lambda/(1 + \lambda)|"),
         )
 

@@ -13,8 +13,9 @@ from symctl.algebra.signs import cauchy_index, stability_counts
 from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
-from symctl.stability.internal import open_loop_polynomial, read_loop
+from symctl.stability.internal import open_loop_polynomial
 from symctl.systems.fixed_modes import characteristic_coefficients
+from symctl.systems.interconnection import read_loop
 from symctl.systems.loading import System, as_system
 from symctl.systems.statespace import ss
 from symctl.systems.transfer import TransferMatrix, tf

@@ -12,7 +12,8 @@ from symctl.frequency.grids import adaptive_grid
 from symctl.frequency.response import Sampler, read_frequencies
 from symctl.frequency.uncertainty import read_uncertainty
 from symctl.numeric import dense
-from symctl.stability.internal import internally_stable, read_loop
+from symctl.stability.internal import internally_stable
+from symctl.systems.interconnection import read_loop
 from symctl.systems.transfer import TransferMatrix, tf
 
 

@@ -1,0 +1,1 @@
+"""All stabilising controllers, and those among them that commute with the plant."""

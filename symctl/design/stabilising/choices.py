@@ -1,0 +1,241 @@
+"""The ways to pick one commutative controller. Each gives it with the step that explains it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symctl.algebra import (
+    Matrix,
+    Polynomial,
+    PolynomialMatrix,
+    Rational,
+    RationalFunction,
+    RationalMatrix,
+    gcd_of,
+    unify,
+)
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.core.document import Equation, Math, Sentence, Step
+from symctl.core.errors import InputError, NoSolutionError, UndecidedError
+from symctl.design.stabilising import low_order
+from symctl.design.stabilising.commutant import coefficient_matrix, multiples, unstacked
+from symctl.design.stabilising.coprime import require_stable
+from symctl.design.stabilising.youla import CONTROLLER, controller_of
+from symctl.reading import read_polynomial, read_rational_matrix, read_roots, read_scalar
+from symctl.stability.internal import closed_loop_maps, is_stable_matrix
+from symctl.systems.fixed_modes import fixed_modes
+from symctl.systems.spectrum import poles, zeros
+
+if TYPE_CHECKING:
+    from symctl.design.stabilising.commutative import CommutativeControllers as Family
+
+Choice = tuple[RationalMatrix, Step]
+_PSI = Math("ψ", r"\psi")
+
+
+def _from_parameter(
+    family: Family, Q: RationalMatrix, reason: Sentence, *shown: Equation
+) -> Choice:
+    G = family._plant
+    if not Q.is_proper:
+        raise InputError("this ψ makes Q improper: raise the degree of its denominator")
+    if not is_stable_matrix(Q, G.dt):
+        bottom = Q.denominator.to_sympy(G.var)
+        raise InputError(f"this ψ gives Q the denominator {bottom}, which is not stable")
+    K = controller_of(family.youla.factors, Q)
+    if K is None:
+        raise InputError("this ψ makes X - NQ singular at infinity, so K would not be proper")
+    return K, Step(reason, *shown, Equation("Q", Q.factored(G.var)), CONTROLLER, Q=G._like(Q))
+
+
+def from_psi(family: Family, psi: Any) -> Choice:
+    """The controller of the combination Hψ, or for a stable plant of the commutant's."""
+    G, count = family._plant, family.nullity
+    given = read_rational_matrix(psi, G.var, G.dt, G._matrix.field.parameters)[0]
+    column = given.T if given.nrows == 1 else given
+    shown = Equation(_PSI, column.to_sympy(G.var))
+    if column.shape == (count, 1) and family.is_stable_plant:
+        reason = Sentence("Combine the matrices that commute with the plant by {}.", _PSI)
+        return _from_parameter(
+            family, unstacked(family._commutant @ column, G.ninputs), reason, shown
+        )
+    if column.shape != (count + 1, 1):
+        simpler = f", or {count} for the simpler form" * family.is_stable_plant
+        raise InputError(f"psi needs {count + 1} entries{simpler}; it is {given.size_text}")
+    combined = family._basis @ column
+    bottom = combined[combined.nrows - 1, 0]
+    if not bottom:
+        raise InputError("this ψ makes the denominator of Q zero")
+    reason = Sentence(
+        "Combine the columns of {} by {}, and divide by the last entry.", Math("H"), _PSI
+    )
+    return _from_parameter(family, unstacked(combined, G.ninputs) / bottom, reason, shown)
+
+
+def from_denominator(family: Family, denominator: Any) -> Choice:
+    """A controller whose Youla parameter can be written over this stable polynomial."""
+    G, H = family._plant, family._basis
+    d = read_polynomial(denominator, G.var, G.dt, G._matrix.field.parameters)[0]
+    require_stable(d, G.dt, "the roots of the denominator")
+    candidates, d = unify(multiples(H, d.degree), d)
+    system = coefficient_matrix(d.field, [[x] for x in (*candidates.rows[-1], d)])
+    weights = system[:, :-1].solve(system[:, [system.ncols - 1]])
+    if weights is None:
+        raise NoSolutionError(_why_not(family, d))
+    free = system[:, :-1].nullspace()
+    reason = Sentence(
+        "Solve {} for the chosen denominator, with no term of {} above its degree.",
+        Math("h ψ = d", r"h\,\psi = d"),
+        Math("Hψ", r"H \psi"),
+    )
+    usable = []
+    for offset in _offsets(free):
+        Q = unstacked(candidates @ (weights + offset), G.ninputs) / d
+        K = controller_of(family.youla.factors, Q)
+        if K is not None:
+            usable.append((Q.denominator.degree, not K.is_zero, Q))
+            if usable[-1][:2] == (d.degree, True):
+                break
+    if not usable:
+        raise UndecidedError("no well-posed loop was found for this denominator; raise its degree")
+    # The best Q is one in which nothing of the chosen denominator cancels.
+    Q = max(usable, key=lambda entry: entry[:2])[2]
+    return _from_parameter(family, Q, reason, Equation("d", d.factored(G.var)))
+
+
+def _offsets(free: Matrix) -> Iterator[Matrix]:
+    """Combinations of the columns, simplest first."""
+    yield free @ Matrix.zeros(free.field, free.ncols, 1)
+    yield from (free[:, [j]] for j in range(min(free.ncols, 3)))
+    for t in range(1, 6 if free.ncols else 0):
+        yield free @ Matrix(free.field, [[(k + 1) ** t % 11 + 1] for k in range(free.ncols)])
+
+
+def _why_not(family: Family, d: Polynomial) -> str:
+    var, H = family._plant.var, family._basis
+    required = gcd_of(H.field, H.rows[-1])
+    if not required.divides(d):
+        return f"the denominator of every commutative Q is a multiple of {required.to_sympy(var)}"
+    return (
+        f"no proper commutative Q has the denominator {d.to_sympy(var)}: its degree is too low "
+        f"(the columns of H have degrees {', '.join(map(str, H.column_degrees))})"
+    )
+
+
+def _required_zero(family: Family, integral: bool) -> Polynomial:
+    pole = low_order.integrator_pole(family._plant._matrix, family._plant.dt)
+    return pole if integral else pole**0
+
+
+def _closed_loop_step(family: Family, K: RationalMatrix, integral: bool) -> Step:
+    G, var = family._plant._matrix, family._plant.var
+    maps, size = closed_loop_maps(G, K), G.nrows
+    d = maps.denominator
+    Z = PolynomialMatrix.of(-maps[:size, size:] * d)
+    vanishing = f" Integral action makes the last two vanish at {int(bool(family._plant.dt))}."
+    return Step(
+        Sentence(
+            "Write {} with a stable {}. The loop is commutative and stable when {} commutes with "
+            "the plant, and {} and {} are polynomial."
+            + vanishing * integral
+            + " These conditions are linear in its coefficients; solve them.",
+            *map(Math, ("K(I + GK)⁻¹ = Z/d", "d", "Z", "dI - GZ", "G(dI - GZ)")),
+        ),
+        Equation("d", d.factored(var)),
+        Equation("Z", Z.to_sympy(var)),
+        Equation("K", Math("Z(dI - GZ)⁻¹")),
+        d=d.to_poly(var),
+        Z=Z.to_sympy(var),
+    )
+
+
+def from_poles(family: Family, chosen: Any, integral: bool) -> Choice:
+    """A controller whose closed-loop maps have only these poles; one pole is repeated at need."""
+    G = family._plant
+    listed = [chosen] if isinstance(chosen, int | float | sympy.Expr) else chosen
+    d = read_roots(listed, G._matrix.field.parameters)
+    require_stable(d, G.dt, "the chosen poles")
+    if d.degree == 1:
+        return _repeating(family, d, integral)
+    fixed = fixed_modes(G)._polynomial
+    zero = _required_zero(family, integral)
+    K = low_order.with_denominator(G._matrix, family._commutant, d.lcm(fixed), zero)
+    if K is None:
+        enough = closed_loop_maps(G._matrix, _repeating(family, _default_mode(family), integral)[0])
+        raise UndecidedError(
+            f"no proper commutative controller was found with only these {d.degree} poles; "
+            f"give {max(enough.denominator.degree, d.degree + 1)} or more, or one to repeat"
+        )
+    return K, _closed_loop_step(family, K, integral)
+
+
+def _default_mode(family: Family) -> Polynomial:
+    G = family._plant
+    variable = G._matrix.field.variable
+    return variable if G.dt else variable + low_order.typical_rate(poles(G)._polynomial)
+
+
+def _repeating(family: Family, mode: Polynomial, integral: bool) -> Choice:
+    G, zero = family._plant, _required_zero(family, integral)
+    fixed = fixed_modes(G)._polynomial
+    K = low_order.least_degree_controller(G._matrix, family._commutant, fixed, mode, zero)
+    return K, _closed_loop_step(family, K, integral)
+
+
+def _rates(family: Family) -> list[Rational]:
+    G = family._plant
+    rate = Rational(1, 2) if G.dt else low_order.typical_rate(poles(G)._polynomial)
+    return [rate / divisor for divisor in (5, 50, 1, 500)]
+
+
+def default_choice(family: Family, integral: bool) -> Choice:
+    """A scalar gain or PI controller if a round one stabilises; else `_repeating`."""
+    G, matrix = family._plant, family._plant._matrix
+    shapes = [RationalFunction(matrix.field.polynomial([1]))]
+    if integral:
+        shapes = [low_order.lag_factor(matrix, rate, G.dt) for rate in _rates(family)]
+    scalar = low_order.scalar_controller(matrix, poles(G)._polynomial, G.dt, shapes)
+    if scalar is None:
+        return _repeating(family, _default_mode(family), integral)
+    reason = "A multiple of the identity commutes with every plant, and this one stabilises."
+    return matrix**0 * scalar, Step(
+        reason, Equation("k", scalar.factored(G.var)), k=scalar.to_sympy(G.var)
+    )
+
+
+def require_integral_action(family: Family) -> None:
+    """Refuse a plant that cannot hold every constant output."""
+    G = family._plant
+    if G.rank() < G.ninputs:
+        raise NoSolutionError(
+            "integral action needs a plant of full rank, and this one is singular"
+        )
+    if low_order.integrator_pole(G._matrix, G.dt).divides(zeros(G)._polynomial):
+        raise NoSolutionError(
+            f"integral action is impossible: the plant has a zero at {int(bool(G.dt))}, which "
+            "would cancel the integrator"
+        )
+
+
+def add_integral_action(family: Family, K: RationalMatrix, rate: Any) -> Choice:
+    """K times a PI factor that keeps the loop stable: the given one, or for True a slow one."""
+    G = family._plant
+    rates = _rates(family) if rate is True else [read_scalar(rate, G._matrix.field.parameters)]
+    loop, opened = G._matrix @ K, poles(G)._polynomial * poles(G._like(K))._polynomial
+    for value in rates:
+        if not value:
+            raise InputError("the rate of the integral action must not be zero")
+        factor = low_order.lag_factor(G._matrix, value, G.dt)
+        closed = (loop**0 + loop * factor).det() * opened * factor.denominator**G.ninputs
+        if is_stable_polynomial(closed.numerator.monic(), G.dt):
+            reason = "Multiply by a scalar PI factor, which keeps the controller commutative."
+            shown = Equation("k_I", factor.factored(G.var))
+            return K * factor, Step(reason, shown, factor=factor.to_sympy(G.var))
+    if rate is not True:
+        raise InputError(f"integral action at the rate {rate} makes this loop unstable")
+    raise UndecidedError(
+        "no PI factor was found that keeps this loop stable; ask for integral=True alone, or with poles"
+    )

@@ -1,0 +1,299 @@
+"""All rational controllers that commute with a plant and stabilise it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import PolynomialMatrix, Roots, gcd_of, merge_conditions
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, NoSolutionError, UndecidedError
+from symctl.core.result import Check, Result, result
+from symctl.design.stabilising import choices
+from symctl.design.stabilising.commutant import commutator_matrix, unstacked, youla_condition
+from symctl.design.stabilising.commutative_design import CommutativeDesign
+from symctl.design.stabilising.coprime import provably_stable
+from symctl.design.stabilising.youla import Youla, hidden_polynomial, youla
+from symctl.polymatrix.kernel import kernel_basis
+from symctl.polymatrix.model import PolyMatrix
+from symctl.polymatrix.shapes import is_irreducible, is_reduced
+from symctl.polymatrix.solving import kernel_conditions
+from symctl.systems.fixed_modes import fixed_modes
+from symctl.systems.loading import System, as_system
+from symctl.systems.transfer import TransferMatrix, tf
+
+_NULLITY = Math("η̄", r"\bar\eta")
+
+
+@result
+class CommutativeControllers(Result):
+    """The result of `commutative_controllers`.
+
+    Attributes:
+        exists: Whether some proper K with G K = K G stabilises the plant internally.
+        fixed_modes: The modes that feedback by kI cannot move; one exists when all are stable.
+    """
+
+    G: System
+    exists: bool
+    fixed_modes: Roots
+    _factor_poles: Any
+
+    _fields = ("exists", "fixed_modes", "nullity", "degrees", "basis")
+
+    @property
+    def _plant(self) -> TransferMatrix:
+        return tf(self.G)
+
+    @cached_property
+    def is_stable_plant(self) -> bool:
+        """Whether the simpler form applies: K = Q(I - GQ)⁻¹, for any stable Q that commutes."""
+        return self._factor_poles is None and provably_stable(
+            self._plant._matrix.denominator, self.G.dt
+        )
+
+    @cached_property
+    def _commutant(self) -> PolynomialMatrix:
+        return kernel_basis(commutator_matrix(self._plant._matrix))
+
+    @cached_property
+    def commutant(self) -> tuple[PolyMatrix, ...]:
+        """A minimal basis of the polynomial matrices that commute with the plant."""
+        columns = (self._commutant[:, [j]] for j in range(self._commutant.ncols))
+        return tuple(PolyMatrix._of(unstacked(x, self.G.shape[0]), self.G.var) for x in columns)
+
+    @cached_property
+    def nullity(self) -> int:
+        """η̄, the number of independent matrices that commute with G: the degrees of freedom."""
+        operator = commutator_matrix(self._plant._matrix)
+        return operator.ncols - operator.rank()
+
+    @cached_property
+    def youla(self) -> Youla:
+        """The parametrisation of all stabilising controllers of the transfer matrix."""
+        return youla(self._plant, self._factor_poles)
+
+    @cached_property
+    def T(self) -> PolyMatrix:
+        """[P, -c]: the Youla parameter Q = n/d commutes exactly when T [vec n; d] = 0."""
+        return PolyMatrix._of(youla_condition(self.youla.factors), self.G.var)
+
+    @cached_property
+    def _basis(self) -> PolynomialMatrix:
+        return kernel_basis(self.T._matrix)
+
+    @cached_property
+    def basis(self) -> PolyMatrix:
+        """H, a minimal basis of the null space of T, with m² + 1 rows and η̄ + 1 columns."""
+        return PolyMatrix._of(self._basis, self.G.var)
+
+    @property
+    def degrees(self) -> tuple[int, ...]:
+        """The column degrees of `basis`, ascending. They depend on the factorisation."""
+        return tuple(self.basis._matrix.column_degrees)
+
+    def design(
+        self, psi: Any = None, *, denominator: Any = None, poles: Any = None, integral: Any = False
+    ) -> CommutativeDesign:
+        """One controller, proved commutative and stabilising, with its derivation.
+
+        With no argument it is a round multiple of I if one is found to stabilise, and otherwise
+        the controller of least closed-loop degree with one repeated pole. Give at most one of:
+
+        Args:
+            psi: η̄ + 1 polynomials, with [vec n; d] = Hψ and Q = n/d. For a stable plant, η̄
+                rational functions may instead weight the matrices of `commutant`.
+            denominator: The stable polynomial d under the Youla parameter.
+            poles: The poles of the closed-loop maps, or one to repeat as often as needed.
+            integral: True for integral action in every channel. A number r multiplies the
+                controller by 1 + r/s, or 1 + r/(z - 1).
+
+        Raises:
+            NoSolutionError: No such controller exists.
+        """
+        if sum(x is not None for x in (psi, denominator, poles)) > 1:
+            raise InputError("give only one of psi, denominator and poles")
+        if not self.exists:
+            raise NoSolutionError(
+                "no commutative controller stabilises the plant: its fixed modes, the roots of "
+                f"{self.fixed_modes.poly.as_expr()}, are not all stable"
+            )
+        wanted = integral is not False and integral is not None
+        built_in = integral is True and psi is None and denominator is None
+        if wanted:
+            choices.require_integral_action(self)
+        if psi is not None:
+            K, step = choices.from_psi(self, psi)
+        elif denominator is not None:
+            K, step = choices.from_denominator(self, denominator)
+        elif poles is not None:
+            K, step = choices.from_poles(self, poles, built_in)
+        else:
+            K, step = choices.default_choice(self, built_in)
+        steps = [step] if psi is None and denominator is None else [*self._family_steps(), step]
+        if wanted and not built_in:
+            K, step = choices.add_integral_action(self, K, integral)
+            steps.append(step)
+        design = CommutativeDesign(self.G, self._plant._like(K), self, tuple(steps))
+        if not (outcome := design.verify()):
+            raise UndecidedError(f"the controller that was found could not be proved: {outcome}")
+        return design
+
+    def controller(
+        self, psi: Any = None, *, denominator: Any = None, poles: Any = None, integral: Any = False
+    ) -> TransferMatrix:
+        """The transfer matrix K of `design`, which takes the same arguments."""
+        return self.design(psi, denominator=denominator, poles=poles, integral=integral).K
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        G = self._plant._matrix
+        if not G.has_parameters:
+            return ()
+        return merge_conditions(
+            self.fixed_modes.conditions,
+            self.youla.conditions,
+            kernel_conditions(commutator_matrix(G), self._commutant),
+            kernel_conditions(self.T._matrix, self._basis),
+        )
+
+    def _checks(self) -> Iterator[Check]:
+        G, T, H, dt = self._plant._matrix, self.T._matrix, self.basis._matrix, self.G.dt
+        yield from self.fixed_modes.verify().checks
+        stable = is_stable_polynomial(self.fixed_modes._polynomial, dt)
+        yield "one exists exactly when the fixed modes are stable", self.exists == stable
+        yield "T H = 0", (T @ H).is_zero
+        yield (
+            "H has η̄ + 1 columns, the nullity of T",
+            H.ncols == self.nullity + 1 == T.ncols - T.rank(),
+        )
+        yield "H is a minimal basis", is_reduced(H.T) and is_irreducible(H.T)
+        # This is the second criterion of existence, which does not mention fixed modes.
+        common = gcd_of(H.field, H.rows[-1]) * hidden_polynomial(self.G)
+        yield (
+            "the last row of H allows a stable Q just then",
+            self.exists == is_stable_polynomial(common, dt),
+        )
+        parts = [part._matrix for part in self.commutant]
+        commute = len(parts) == self.nullity and all(G @ part == part @ G for part in parts)
+        yield "η̄ matrices commute with G", commute
+
+    def _verdict(self) -> str:
+        if not self.exists:
+            return "No commutative controller stabilises the plant: a fixed mode is not stable."
+        reason = "its fixed modes are stable" if len(self.fixed_modes) else "it has no fixed mode"
+        return f"Commutative controllers can stabilise the plant, since {reason}."
+
+    def _existence_step(self) -> Step:
+        return Step(
+            Sentence(
+                "The fixed modes, the roots of {}, are the modes of the plant that are poles of no "
+                f"characteristic function. {self._verdict()}",
+                Math("e"),
+            ),
+            Equation("G", self._plant._matrix.factored(self.G.var)),
+            Equation("e", self.fixed_modes._factored()),
+            exists=self.exists,
+            polynomial=self.fixed_modes.poly,
+        )
+
+    def _commutant_blocks(self) -> list[Block]:
+        return [Equation(f"E_{k}", part.to_sympy()) for k, part in enumerate(self.commutant, 1)]
+
+    def _family_steps(self) -> Iterator[Step]:
+        if self.is_stable_plant:
+            yield Step(
+                Sentence(
+                    "The plant is stable, so the stabilising controllers are {}, and one commutes "
+                    "with the plant exactly when {} does. Every such {} combines these matrices.",
+                    *map(Math, ("Q(I - GQ)⁻¹", "Q", "Q")),
+                ),
+                *self._commutant_blocks(),
+                commutant=self.commutant,
+            )
+        else:
+            yield from self.youla.factors.steps
+        yield Step(
+            Sentence(
+                "The controller of the Youla parameter {} commutes with the plant exactly when {}. "
+                "Stack the columns of {} over the denominator {}, and clear denominators.",
+                Math("Q = n/d"),
+                Math("NQM̃ - MQÑ = XM̃ - MX̃", r"NQ\tilde M - MQ\tilde N = X\tilde M - M\tilde X"),
+                Math("n"),
+                Math("d"),
+            ),
+            Equation(
+                Math("T [vec n; d]", r"T \begin{bmatrix} \mathrm{vec}\, n \\ d \end{bmatrix}"), 0
+            ),
+            Equation("T", self.T.to_sympy()),
+            T=self.T,
+        )
+        yield Step(
+            Sentence(
+                f"A minimal basis of the null space has {{}} = {self.nullity + 1} columns; call its "
+                "last row {}. The solutions are {} for polynomial {}, and one is a stabilising "
+                "controller when {} is stable and of the highest degree in {}.",
+                Math("η̄ + 1", r"\bar\eta + 1"),
+                Math("h"),
+                *map(Math, ("Hψ", "ψ", "d = hψ", "Hψ")),
+            ),
+            Equation("H", self.basis.to_sympy()),
+            H=self.basis,
+            nullity=self.nullity,
+        )
+
+    def _derive(self) -> Iterator[Step]:
+        yield self._existence_step()
+        if self.exists:
+            yield from self._family_steps()
+
+    def _report(self) -> Report:
+        blocks: list[Block] = [
+            Fact("Fixed modes", self.fixed_modes if len(self.fixed_modes) else "none"),
+            Fact("Degrees of freedom", self.nullity),
+        ]
+        if self.exists and self.is_stable_plant:
+            form = Math("K = Q(I - GQ)⁻¹")
+            blocks.append(
+                Sentence("{} for any stable proper combination {} of these.", form, Math("Q"))
+            )
+            blocks += self._commutant_blocks()
+        elif self.exists:
+            blocks += [Fact("Column degrees", self.degrees), Equation("H", self.basis.to_sympy())]
+        return Report("Commutative controllers", self._verdict(), blocks)
+
+
+def commutative_controllers(G: Any, *, poles: Any = None) -> CommutativeControllers:
+    """All proper rational K with G K = K G that stabilise a square plant internally.
+
+    There is one exactly when every fixed mode of the plant is stable. Their Youla parameters
+    Q = n/d are the solutions [vec n; d] = H ψ of one polynomial equation, with `basis` H. The
+    plant may have repeated eigenfunctions, and need not be diagonalisable.
+
+    Args:
+        G: A proper square system, in either time base.
+        poles: The poles of the coprime factors on which `T` and `basis` rest; see
+            `doubly_coprime`.
+
+    >>> import symctl as sc
+    >>> G = sc.tf("[1/(s-1), 1/(s+2); 0, 1/(s-2)^2]")
+    >>> family = sc.commutative_controllers(G)
+    >>> K = family.controller()
+    >>> family.nullity, G @ K == K @ G, sc.internally_stable(G, K)
+    (2, True, True)
+    """
+    system = as_system(G)
+    matrix = tf(system)._matrix
+    matrix.require_square("a commutative controller")
+    if not matrix.is_proper or not matrix.nrows:
+        raise InputError("a commutative controller needs a proper plant with at least one input")
+    fixed = fixed_modes(system)
+    family = CommutativeControllers(
+        system, is_stable_polynomial(fixed._polynomial, system.dt), fixed, poles
+    )
+    if poles is not None:
+        family.youla  # noqa: B018 - bad poles are refused now, and not at first use.
+    return family

@@ -1,0 +1,217 @@
+"""Doubly coprime factorisation over the stable proper transfer matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy
+
+from symctl.algebra import (
+    Matrix,
+    Polynomial,
+    RationalMatrix,
+    block,
+    conditions_of,
+    hstack,
+    product_of,
+    vstack,
+)
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, UndecidedError
+from symctl.core.result import Check, Result, result
+from symctl.reading import StateData, read_roots
+from symctl.stability.internal import is_stable_matrix
+from symctl.systems.loading import as_system
+from symctl.systems.luenberger import placing_gain
+from symctl.systems.reduction import minimal_part
+from symctl.systems.resolvent import transfer_of
+from symctl.systems.statespace import ss
+from symctl.systems.transfer import TransferMatrix, tf
+
+NAMES = ("N", "M", "X", "Y", "Nt", "Mt", "Xt", "Yt")
+IDENTITY = Math(
+    "[X̃, -Ỹ; -Ñ, M̃] [M, Y; N, X]",
+    r"\begin{bmatrix} \tilde X & -\tilde Y \\ -\tilde N & \tilde M \end{bmatrix}"
+    r"\begin{bmatrix} M & Y \\ N & X \end{bmatrix}",
+)
+
+
+def factor_symbol(name: str) -> Math:
+    """The notation for one of `NAMES`."""
+    return Math(name[0] + "\u0303", rf"\tilde {name[0]}") if name.endswith("t") else Math(name)
+
+
+@result
+class DoublyCoprime(Result):
+    """The result of `doubly_coprime`: eight stable proper matrices.
+
+    G = N M⁻¹ = Mt⁻¹ Nt, and `[Xt, -Yt; -Nt, Mt] @ [M, Y; N, X]` is the identity.
+    """
+
+    G: TransferMatrix
+    N: TransferMatrix
+    M: TransferMatrix
+    X: TransferMatrix
+    Y: TransferMatrix
+    Nt: TransferMatrix
+    Mt: TransferMatrix
+    Xt: TransferMatrix
+    Yt: TransferMatrix
+    _model: StateData
+    _F: Matrix
+    _L: Matrix
+
+    _fields = NAMES
+
+    def _kernels(self) -> list[RationalMatrix]:
+        return [getattr(self, name)._matrix for name in NAMES]
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        return conditions_of(self.G._matrix, *self._kernels())
+
+    def _checks(self) -> Iterator[Check]:
+        N, M, X, Y, Nt, Mt, Xt, Yt = parts = self._kernels()
+        G, product = self.G._matrix, block([[Xt, -Yt], [-Nt, Mt]]) @ block([[M, Y], [N, X]])
+        yield "all eight are stable and proper", all(is_stable_matrix(x, self.G.dt) for x in parts)
+        yield "G M = N and Mt G = Nt", G @ M == N and Mt @ G == Nt
+        yield "the Bezout identity holds", product == product**0
+
+    def _equations(self, names: Iterable[str]) -> list[Equation]:
+        var = self.G.var
+        return [Equation(factor_symbol(x), getattr(self, x)._matrix.factored(var)) for x in names]
+
+    def _derive(self) -> Iterator[Step]:
+        model, F, L, var = self._model, self._F, self._L, self.G.var
+        data = {name: getattr(self, name) for name in NAMES}
+        if F.is_zero and L.is_zero:
+            reason = "The plant is stable, so it is its own numerator, over the identity."
+            yield Step(reason, *self._equations(NAMES[:4]), **data)
+            return
+        matrices = {name: getattr(model, name).to_sympy() for name in "ABCD"}
+        equations = (Equation(name, value) for name, value in matrices.items())
+        yield Step("Take a minimal realisation of the plant.", *equations, **matrices)
+        yield Step(
+            "Choose a state feedback and an observer gain that make it stable.",
+            Equation("F", F.to_sympy()),
+            Equation(f"det({var}I - A + BF)", (model.A - model.B @ F).charpoly().factored(var)),
+            Equation("L", L.to_sympy()),
+            Equation(f"det({var}I - A + LC)", (model.A - L @ model.C).charpoly().factored(var)),
+            F=F.to_sympy(),
+            L=L.to_sympy(),
+        )
+        yield Step(
+            Sentence(
+                "With {}, the right factors are {}, {}, {} and {}.",
+                Math(f"R = ({var}I - A + BF)⁻¹"),
+                *map(Math, ("N = D + (C - DF)RB", "M = I - FRB", "X = I + (C - DF)RL", "Y = -FRL")),
+            ),
+            *self._equations(NAMES[:4]),
+            **{name: data[name] for name in NAMES[:4]},
+        )
+        yield Step(
+            Sentence(
+                "The left factors, with the poles of {}, make up the inverse of that block matrix.",
+                Math("A - LC"),
+            ),
+            *self._equations(NAMES[4:]),
+            Equation(IDENTITY, Math("I")),
+            **{name: data[name] for name in NAMES[4:]},
+        )
+
+    def _report(self) -> Report:
+        verdict = Sentence(
+            "{} over the stable proper matrices.",
+            Math("G = N M⁻¹ = M̃⁻¹ Ñ", r"G = N M^{-1} = \tilde M^{-1} \tilde N"),
+        )
+        blocks = [Equation(IDENTITY, Math("I")), *self._equations(NAMES)]
+        return Report("Doubly coprime factorisation", verdict, blocks)
+
+
+def provably_stable(polynomial: Polynomial, dt: Any) -> bool:
+    """Whether the polynomial is stable for all values of its parameters."""
+    try:
+        return is_stable_polynomial(polynomial.monic(), dt)
+    except UndecidedError:
+        return False
+
+
+def require_stable(polynomial: Polynomial, dt: Any, what: str) -> None:
+    """Refuse a polynomial of chosen poles that is not real and stable."""
+    if not polynomial.narrowed().field.is_real:
+        raise InputError(f"{what} must be real: complex roots come in conjugate pairs")
+    if not polynomial or not is_stable_polynomial(polynomial.monic(), dt):
+        region = "inside the unit circle" if dt else "in the open left half-plane"
+        raise InputError(f"{what} must lie {region}")
+
+
+def _targets(poles: Any, A: Matrix, dt: Any) -> Polynomial:
+    n, s = A.nrows, A.field.variable
+    if poles is None:
+        factors = (f**k for f, k in A.charpoly().factors() if provably_stable(f, dt))
+        kept = product_of(A.field, factors)
+        return kept * (s if dt else s + 1) ** (n - kept.degree)
+    listed = [poles] if isinstance(poles, int | float | sympy.Expr) else poles
+    polynomial = read_roots(listed, A.field.parameters)
+    require_stable(polynomial, dt, "the chosen poles")
+    if polynomial.degree not in (1, n):
+        raise InputError(
+            f"the plant has McMillan degree {n}, so give {n} poles, or one to repeat; "
+            f"there are {polynomial.degree}"
+        )
+    return polynomial**n if polynomial.degree == 1 else polynomial
+
+
+def _least_gain(A: Matrix, B: Matrix, target: Polynomial) -> Matrix:
+    """A gain that gives A - BF that polynomial and is blind to the modes that already fit."""
+    factors = (f**k for f, k in A.charpoly().factors())
+    kept = product_of(A.field, (power for power in factors if power.divides(target)))
+    if kept.degree == A.nrows:
+        return B.T * 0
+    form, pivots = A.apply(kept).rref()
+    W = form[: len(pivots), :]
+    return placing_gain(W @ A[:, pivots], W @ B, target // kept) @ W
+
+
+def doubly_coprime(G: Any, poles: Any = None, *, observer_poles: Any = None) -> DoublyCoprime:
+    """Factor a proper system as N M⁻¹ = Mt⁻¹ Nt, coprime over the stable proper matrices.
+
+    The factors satisfy `[Xt, -Yt; -Nt, Mt] @ [M, Y; N, X] == I`.
+
+    Args:
+        G: A proper system of any shape. Hidden modes play no part.
+        poles: The poles of the factors: as many as the McMillan degree, or one to repeat. By
+            default each stable irreducible factor of the pole polynomial stays, and the other
+            poles go to -1, or to 0 in discrete time. A stable G then gives N = G and M = I.
+        observer_poles: Other poles for the left factors.
+
+    >>> import symctl as sc
+    >>> factors = sc.doubly_coprime("1/(s-1)", [-2])
+    >>> factors.N.to_sympy(), factors.M.to_sympy()
+    (Matrix([[1/(s + 2)]]), Matrix([[(s - 1)/(s + 2)]]))
+    """
+    system = as_system(G)
+    plant = tf(system)
+    if not plant.is_proper:
+        raise InputError("a factorisation over the stable proper matrices needs a proper system")
+    model = minimal_part(ss(system)._exact_())[0]
+    A, B, C, D = model.A, model.B, model.C, model.D
+    target = _targets(poles, A, plant.dt)
+    observed = target if observer_poles is None else _targets(observer_poles, A, plant.dt)
+    F, L = _least_gain(A, B, target), _least_gain(A.T, C.T, observed).T
+    outputs, inputs = D.shape
+    first, second = Matrix.identity(A.field, inputs), Matrix.identity(A.field, outputs)
+
+    def system_of(state: Matrix, B: Matrix, C: Matrix, below: Matrix) -> RationalMatrix:
+        return transfer_of(StateData(state, B, C, block([[first, D.T * 0], [below, second]])))
+
+    right = system_of(A - B @ F, hstack(B, L), vstack(-F, C - D @ F), D)
+    left = system_of(A - L @ C, hstack(B - L @ D, L), vstack(F, -C), -D)
+    top, bottom = slice(inputs), slice(inputs, None)
+    parts = (
+        *(right[bottom, top], right[top, top], right[bottom, bottom], right[top, bottom]),
+        *(-left[bottom, top], left[bottom, bottom], left[top, top], -left[top, bottom]),
+    )
+    N, M, X, Y, Nt, Mt, Xt, Yt = map(plant._like, parts)
+    return DoublyCoprime(plant, N, M, X, Y, Nt, Mt, Xt, Yt, model, F, L)

@@ -1,0 +1,152 @@
+"""Commutative controllers of low order, found without a coprime factorisation.
+
+Write K(I + GK)⁻¹ = Z/d for a chosen stable polynomial d. The loop is commutative and internally
+stable when Z commutes with G, and d·T = GZ and d·SG = G(dI - GZ) are polynomial. All three
+conditions are linear in Z, and then K = Z(dI - GZ)⁻¹ has order at most m·deg d - n.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from math import log10
+from typing import Any
+
+from symctl.algebra import (
+    Polynomial,
+    PolynomialMatrix,
+    Rational,
+    RationalFunction,
+    RationalMatrix,
+    common_field,
+)
+from symctl.core.errors import UndecidedError
+from symctl.design.stabilising.commutant import coefficient_matrix, multiples, unstacked
+from symctl.design.stabilising.coprime import provably_stable
+from symctl.systems.fixed_modes import characteristic_coefficients
+
+
+def integrator_pole(G: RationalMatrix, dt: Any) -> Polynomial:
+    """s, or z - 1."""
+    return G.field.variable - 1 if dt else G.field.variable
+
+
+def lag_factor(G: RationalMatrix, rate: Any, dt: Any) -> RationalFunction:
+    """The PI factor 1 + rate/s, or 1 + rate/(z - 1)."""
+    pole = integrator_pole(G, dt)
+    return RationalFunction(pole + rate, pole)
+
+
+def _rung(index: int) -> Rational:
+    """The numbers …, 1/2, 1, 2, 5, 10, …, with 1 at index 0."""
+    return Rational(10) ** (index // 3) * (1, 2, 5)[index % 3]
+
+
+def typical_rate(poles: Polynomial) -> Rational:
+    """A round number near the geometric mean of the moduli of the non-zero poles."""
+    lowest = next(k for k, c in enumerate(poles.coefficients) if c)
+    product = poles.field.as_rational(poles[lowest])
+    if product is None or lowest == poles.degree:
+        return Rational(1)
+    size = log10(abs(int(product.numerator))) - log10(int(product.denominator))
+    return _rung(round(3 * size / (poles.degree - lowest)))
+
+
+def scalar_controller(
+    G: RationalMatrix, poles: Polynomial, dt: Any, shapes: Iterable[RationalFunction]
+) -> RationalFunction | None:
+    """k·shape for a round gain k that stabilises, if possible also when halved or doubled."""
+    # The coefficients of det(I + kG)·poles in k.
+    terms = [(c * poles).numerator for c in reversed(characteristic_coefficients(-G))]
+    size, fallback = G.nrows, None
+    reach = 3 if G.has_parameters else 24
+    gains = [sign * _rung(k) for k in sorted(range(-reach, reach + 1), key=abs) for sign in (1, -1)]
+    for shape in shapes:
+        top, bottom = shape.numerator, shape.denominator
+        parts = [term * top**k * bottom ** (size - k) for k, term in enumerate(terms)]
+
+        def stabilises(gain: Rational, parts: list[Polynomial] = parts) -> bool:
+            closed = sum((part * gain**k for k, part in enumerate(parts)), parts[0] * 0)
+            return (
+                closed.degree == parts[0].degree
+                and _may_be_stable(closed, dt)
+                and provably_stable(closed, dt)
+            )
+
+        for gain in filter(stabilises, gains):
+            if stabilises(gain / 2) and stabilises(gain * 2):
+                return shape * gain
+            fallback = fallback or shape * gain
+    return fallback
+
+
+def _may_be_stable(polynomial: Polynomial, dt: Any) -> bool:
+    """False when the signs of the coefficients already rule stability out."""
+    image = polynomial.bilinear() if dt else polynomial
+    values = [image.field.as_rational(c) for c in image.monic().coefficients]
+    return all(value is None or value > 0 for value in values)
+
+
+def with_denominator(
+    G: RationalMatrix, commutant: PolynomialMatrix, d: Polynomial, zero: Polynomial
+) -> RationalMatrix | None:
+    """A proper commutative controller whose closed-loop maps have the common denominator d.
+
+    S and SG are also made to vanish at the roots of `zero`. None if no controller was found.
+    """
+    N, g, size = G.numerator, G.denominator, G.nrows
+    first, second = g * zero, g * g * zero
+
+    def remainders(S: PolynomialMatrix) -> list[Polynomial]:
+        return [*(x % first for x in S.entries()), *(x % second for x in (N @ S).entries())]
+
+    candidates = multiples(commutant, d.degree)
+    columns = [remainders(N @ unstacked(candidates[:, [j]], size)) for j in range(candidates.ncols)]
+    field = common_field(G.field, d.field)
+    system = coefficient_matrix(field, [*columns, remainders(N**0 * (d * g))])
+    # The unknowns of highest degree come last and are left zero, which favours a well-posed loop.
+    weights = system[:, :-1].solve(system[:, [system.ncols - 1]])
+    if weights is None:
+        return None
+    Z = unstacked(candidates @ weights, size)
+    below = N**0 * d - (N @ Z).map(lambda entry: entry // g)
+    if not below.coefficient(d.degree).det():
+        return None
+    return RationalMatrix.of(below).solve(Z)
+
+
+def _denominators(fixed: Polynomial, mode: Polynomial, degree: int) -> Iterator[Polynomial]:
+    for required in dict.fromkeys((fixed.squarefree_part(), fixed)):
+        if required.degree <= degree:
+            yield required * mode ** (degree - required.degree)
+
+
+def least_degree_controller(
+    G: RationalMatrix,
+    commutant: PolynomialMatrix,
+    fixed: Polynomial,
+    mode: Polynomial,
+    zero: Polynomial,
+) -> RationalMatrix:
+    """The controller for the lowest power of `mode` that, with the fixed modes, will serve as d."""
+
+    @cache
+    def attempt(degree: int) -> RationalMatrix | None:
+        found = (
+            with_denominator(G, commutant, d, zero) for d in _denominators(fixed, mode, degree)
+        )
+        return next((K for K in found if K is not None), None)
+
+    # The conditions are congruences modulo g²·zero, so a Z of that degree meets them if any does.
+    enough = 2 * G.denominator.degree + zero.degree + max(commutant.degree, 0) + fixed.degree + 1
+    low, high = -1, min(G.denominator.degree, enough)
+    while attempt(high) is None:
+        if high == enough:
+            raise UndecidedError("no commutative controller was found, though one exists")
+        low, high = high, min(high + (high + 2) // 2, enough)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if attempt(middle) is None else (low, middle)
+    found = attempt(high)
+    assert found is not None
+    return found

@@ -1,0 +1,157 @@
+"""The Youla–Kučera parametrisation of all stabilising controllers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Polynomial, RationalMatrix
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, NoSolutionError
+from symctl.core.result import Check, Result, result
+from symctl.design.stabilising.coprime import NAMES, DoublyCoprime, doubly_coprime
+from symctl.stability.internal import closed_loop_maps, is_stable_matrix, open_loop_polynomial
+from symctl.systems.interconnection import read_loop, read_systems
+from symctl.systems.loading import System, as_system
+from symctl.systems.spectrum import poles as transfer_poles
+from symctl.systems.transfer import TransferMatrix, tf
+
+CONTROLLER = Equation(
+    "K",
+    Math("(MQ - Y)(X - NQ)⁻¹", "(MQ - Y)(X - NQ)^{-1}"),
+    Math("(X̃ - QÑ)⁻¹(QM̃ - Ỹ)", r"(\tilde X - Q \tilde N)^{-1}(Q \tilde M - \tilde Y)"),
+)
+
+
+def hidden_polynomial(system: System) -> Polynomial:
+    """The polynomial of the modes that the transfer matrix does not show."""
+    return open_loop_polynomial(system) // transfer_poles(system)._polynomial
+
+
+def controller_of(factors: DoublyCoprime, Q: RationalMatrix) -> RationalMatrix | None:
+    """(MQ - Y)(X - NQ)⁻¹ for a proper Q; None if it would not be proper."""
+    N, M, X, Y = factors._kernels()[:4]
+    below = X - N @ Q
+    return below.T.solve((M @ Q - Y).T).T if below.at_infinity().det() else None
+
+
+@result
+class Youla(Result):
+    """The result of `youla`: K = (MQ - Y)(X - NQ)⁻¹ over all stable proper Q."""
+
+    G: TransferMatrix
+    factors: DoublyCoprime
+
+    _fields = ("factors", "central")
+
+    @property
+    def central(self) -> TransferMatrix:
+        """The controller for Q = 0: a state feedback fed by an observer."""
+        return self.controller(0)
+
+    def _fitted(self, data: Any, name: str) -> System:
+        (outputs, inputs), system = self.G.shape, read_systems({"G": self.G, name: data})[1]
+        if system.shape == (1, 1) and tf(system)._matrix.is_zero:
+            return self.G.T * 0
+        if system.shape != (inputs, outputs) and (system.shape != (1, 1) or inputs != outputs):
+            raise InputError(
+                "{} must be {}×{}, not {}×{}".format(name, inputs, outputs, *system.shape)
+            )
+        return read_loop(self.G, system)[1]
+
+    def controller(self, Q: Any = 0) -> TransferMatrix:
+        """The stabilising controller of a stable proper Q. A scalar Q means Q times I."""
+        matrix = tf(self._fitted(Q, "Q"))._matrix
+        if not is_stable_matrix(matrix, self.G.dt):
+            raise InputError("Q must be stable and proper, or the controller would not stabilise")
+        K = controller_of(self.factors, matrix)
+        if K is None:
+            raise InputError(
+                "X - NQ is singular at infinity for this Q, so no proper K belongs to it"
+            )
+        return self.G._like(K)
+
+    def parameter(self, K: Any) -> TransferMatrix:
+        """The Q of a stabilising controller: (M + KN)⁻¹(KX + Y)."""
+        controller = self._fitted(K, "K")
+        matrix, (N, M, X, Y) = tf(controller)._matrix, self.factors._kernels()[:4]
+        left = M + matrix @ N
+        if matrix.is_proper and left.at_infinity().det():
+            Q = left.solve(matrix @ X + Y)
+            hidden = hidden_polynomial(controller)
+            if is_stable_matrix(Q, self.G.dt) and is_stable_polynomial(hidden, self.G.dt):
+                return self.G._like(Q)
+        raise InputError("K is not a proper controller that stabilises the plant, so it has no Q")
+
+    def closed_loop(self, Q: Any = 0) -> TransferMatrix:
+        """T = GK(I + GK)⁻¹, which is affine in Q: N(Q Mt - Yt)."""
+        factors = self.factors
+        return factors.N @ (tf(self._fitted(Q, "Q")) @ factors.Mt - factors.Yt)
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        return self.factors.conditions
+
+    def _checks(self) -> Iterator[Check]:
+        yield "the factors are those of this plant", self.factors.G == self.G
+        outcome = self.factors.verify()
+        yield from outcome.checks
+        if outcome:
+            maps = closed_loop_maps(self.G._matrix, self.central._matrix)
+            yield "the central controller stabilises", is_stable_matrix(maps, self.G.dt)
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self.factors.steps
+        yield Step(
+            Sentence(
+                "The identity survives subtracting {} times the first block column from the "
+                "second, and all its solutions arise so. Hence these are all the stabilising "
+                "controllers, as {} runs over the stable proper matrices.",
+                Math("Q"),
+                Math("Q"),
+            ),
+            CONTROLLER,
+        )
+        yield Step(
+            Sentence("The choice {} gives the central controller.", Math("Q = 0")),
+            Equation("K_0", self.central._matrix.factored(self.G.var)),
+            K=self.central,
+        )
+
+    def _report(self) -> Report:
+        verdict = Sentence(
+            "The loop {} is internally stable exactly for these, with {} stable and proper.",
+            Math("u = -Ky"),
+            Math("Q"),
+        )
+        central = Equation("K_0", self.central._matrix.factored(self.G.var))
+        blocks = [CONTROLLER, *self.factors._equations(NAMES), central]
+        return Report("All stabilising controllers", verdict, blocks)
+
+
+def youla(G: Any, poles: Any = None, *, observer_poles: Any = None) -> Youla:
+    """All controllers that stabilise a proper plant internally, in negative feedback.
+
+    They are K = (MQ - Y)(X - NQ)⁻¹ for stable proper Q, with the factors of `doubly_coprime`,
+    which also explains the choice of poles. For a stable plant this is Q(I - GQ)⁻¹.
+
+    Raises:
+        NoSolutionError: A state-space plant has a hidden mode that is not stable.
+
+    >>> import symctl as sc
+    >>> family = sc.youla("1/(s-1)")
+    >>> K = family.controller("2/(s+3)")
+    >>> sc.internally_stable("1/(s-1)", K), family.parameter(K).to_sympy()
+    (True, Matrix([[2/(s + 3)]]))
+    """
+    system = as_system(G)
+    hidden = hidden_polynomial(system)
+    if not is_stable_polynomial(hidden, system.dt):
+        raise NoSolutionError(
+            "no controller stabilises the plant: its hidden modes, the roots of "
+            f"{hidden.to_sympy(system.var)}, are not all stable"
+        )
+    factors = doubly_coprime(system, poles, observer_poles=observer_poles)
+    return Youla(factors.G, factors)
