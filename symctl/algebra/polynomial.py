@@ -293,18 +293,34 @@ class Polynomial(OverField):
         values = [self.field.to_sympy(c) for c in reversed(self.coefficients)]
         return sympy.Poly.from_list(values, var)
 
+    def display_factors(self) -> tuple[Element, list[tuple[Polynomial, int]]]:
+        """A constant and the factors, which have no denominators if the polynomial has none."""
+        clear, constant, factors = self.field.common_denominator, self.leading, self.factors()
+        if clear(self.coefficients) == 1:
+            factors = [(f * clear(f.coefficients), k) for f, k in factors]
+            for factor, k in factors:
+                constant = constant / factor.leading**k
+        return constant, factors
+
     def factored(self, var: sympy.Symbol) -> sympy.Expr:
-        """The product of the leading coefficient and the monic factors, left unexpanded."""
-        parts = [f.to_sympy(var) ** k for f, k in self.factors()]
-        if self.leading != 1:
-            parts.insert(0, self.field.to_sympy(self.leading))
-        return sympy.Mul(*parts, evaluate=False)
+        """The product of a constant and the irreducible factors, left unexpanded."""
+        return unexpanded_product(self.field, *self.display_factors(), var)
 
     def __repr__(self) -> str:
         return str(self.to_sympy(sympy.Symbol("s")))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.field.polynomial, (list(self.coefficients),)
+
+
+def unexpanded_product(
+    field: Field, constant: Element, powers: list[tuple[Polynomial, int]], var: sympy.Symbol
+) -> sympy.Expr:
+    """The SymPy product of a constant and powers of polynomials, kept as it is written."""
+    parts = [f.to_sympy(var) ** k for f, k in powers]
+    if constant != 1:
+        parts[:0] = sympy.Mul.make_args(field.to_sympy(constant))
+    return sympy.Mul(*parts, evaluate=False)
 
 
 def gcd_of(field: Field, polynomials: Iterable[Polynomial]) -> Polynomial:

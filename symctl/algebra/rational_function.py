@@ -10,7 +10,7 @@ import sympy
 from symctl.algebra.exact import OverField, substitute, unify
 from symctl.algebra.fields import Element, Field, field_for, field_of
 from symctl.algebra.fields.base import fold_expression
-from symctl.algebra.polynomial import SCALARS, Polynomial
+from symctl.algebra.polynomial import SCALARS, Polynomial, unexpanded_product
 from symctl.core.errors import InputError
 
 
@@ -172,11 +172,16 @@ class RationalFunction(OverField):
 
     def factored(self, var: sympy.Symbol) -> sympy.Expr:
         """A quotient of factored polynomials in `var`, left unexpanded."""
-        top = self.numerator.factored(var)
-        if self.is_polynomial:
-            return top
-        below = [f.to_sympy(var) ** -k for f, k in self.denominator.factors()]
-        return sympy.Mul(*(x for x in sympy.Mul.make_args(top) if x != 1), *below, evaluate=False)
+        parts = self.numerator, self.denominator
+        if self.numerator.leading != 1 and self.denominator.degree > 0:
+            scale = self.field.common_denominator(self.denominator.coefficients)
+            rational = self.field.as_rational(scale)
+            # 1/(2s + 1) reads better than its monic form, but long decimals are best left alone.
+            if rational is None or rational < 100:
+                parts = self.numerator * scale, self.denominator * scale
+        (top, above), (bottom, below) = (part.display_factors() for part in parts)
+        powers = above + [(factor, -k) for factor, k in below]
+        return unexpanded_product(self.field, top / bottom, powers, var)
 
     def __repr__(self) -> str:
         return str(self.to_sympy(sympy.Symbol("s")))

@@ -18,7 +18,7 @@ from symctl.algebra.fields.algebraic import NumberField
 from symctl.algebra.polynomial import Polynomial, product_of
 from symctl.algebra.radicals import indexed_root, quadratic_roots
 from symctl.algebra.signs import RootCounts, count_real_roots, stability_counts
-from symctl.core.document import Approx, Fact, Report, Sentence, Step, Table
+from symctl.core.document import Approx, Block, Fact, Report, Sentence, Step, Table
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
 
@@ -190,7 +190,7 @@ class Roots(Result):
             balls = map(complex, _balls(factor, 15))
             decimals = [x if x.imag else x.real for x in balls]
             if not self.exact or factor.degree > 2 or not factor.field.is_real:
-                shown += [(x, k) for x in decimals]
+                shown += [(Sentence("about {}", x), k) for x in decimals]
             else:
                 shown += [(Approx(*p), k) for p in zip(_exact_roots(factor), decimals, strict=True)]
         return shown
@@ -198,11 +198,10 @@ class Roots(Result):
     def _report(self) -> Report:
         if not len(self):
             return Report(self._title, "There are none.")
-        shown = self._shown()
-        table = Table([[root] for root, _ in shown], ["root"])
-        if any(k > 1 for _, k in shown):
-            table = Table(shown, ["root", "multiplicity"])
-        return Report(self._title, None, [Fact("Polynomial", self._factored()), table])
+        listed: Block = Fact("Roots", self)
+        if len(self) > 3:
+            listed = Table(self._shown(), ["root", "multiplicity"])
+        return Report(self._title, None, [Fact("Polynomial", self._factored()), listed])
 
 
 def _balls(irreducible: Polynomial, digits: int) -> list[acb]:

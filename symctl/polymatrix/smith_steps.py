@@ -15,6 +15,7 @@ from symctl.core.document import Equation, Math, Sentence, Step, Table
 
 # Euclid's algorithm swells coefficients; past these sizes its steps no longer fit a page.
 _MOST_ENTRIES, _MOST_DEGREE, _MOST_STEPS, _MOST_CHARACTERS = 16, 6, 14, 70
+_MOST_SHOWN, _MOST_LISTED = 6, 9
 
 
 def minors(P: PolynomialMatrix, size: int) -> Iterator[Polynomial]:
@@ -38,7 +39,9 @@ def smith_steps(
         for step in _Reduction(P, var).steps():
             steps.append(step)
             longest = max(len(str(entry)) for entry in step.data["matrix"])
-            if len(steps) > _MOST_STEPS or longest > _MOST_CHARACTERS:
+            numbers = step.data["matrix"].atoms(sympy.Rational)
+            unwieldy = longest > _MOST_CHARACTERS or any(x.q > 99 for x in numbers)
+            if unwieldy or len(steps) > _MOST_STEPS:
                 break
         else:
             reason = Sentence(
@@ -60,6 +63,20 @@ def _by_minors(
     rows: list[list[Any]] = [[k, d.factored(var)] for k, d in enumerate(divisors, 1) if k > trivial]
     if trivial:
         rows.insert(0, [f"1 to {trivial}" if trivial > 1 else 1, 1])
+    if max(P.shape) <= _MOST_SHOWN:
+        yield Step(
+            Sentence("The invariant factors of {} follow from its minors.", Math(name)),
+            Equation(name, P.to_sympy(var)),
+        )
+    for size in range(2, len(invariants) + 1):
+        if count_minors(P, size) <= _MOST_LISTED and P.degree * size <= 2 * _MOST_DEGREE:
+            found = list(minors(P, size))
+            shown, whole = tuple(minor.factored(var) for minor in found), P.shape == (size, size)
+            yield Step(
+                f"Expand and factor the {'determinant' if whole else f'minors of size {size}'}.",
+                Equation(f"det {name}", *shown) if whole else Equation(shown),
+                minors=tuple(minor.to_poly(var) for minor in found),
+            )
     yield Step(
         Sentence(
             "The matrix {} has normal rank {}. For each size {} up to that, let {} be the monic "
@@ -167,4 +184,5 @@ def _describe(kind: str, side: str, target: int, source: int, factor: sympy.Expr
         verb, preposition, factor = "subtract", "from", -factor
     if factor == 1:
         return Sentence(f"{verb} {second} {preposition} {first}")
-    return Sentence(f"{verb} {{}} times {second} {preposition} {first}", factor)
+    slot = "({})" if factor.is_Add else "{}"
+    return Sentence(f"{verb} {slot} times {second} {preposition} {first}", factor)

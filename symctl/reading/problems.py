@@ -162,7 +162,7 @@ def read_problem(
     if is_path(data):
         data = load_problem(data)
     if isinstance(data, Problem):
-        return replace(data, dt=common_dt(data.dt, dt or None)) if dt else data
+        return _with_time_base(data, dt) if dt else data
     if isinstance(data, str) and (parts := assignments(data)):
         return _from_assignments(parts, var, dt, declared, system)
     own = data._exact_() if hasattr(data, "_exact_") else read_foreign(data) or data
@@ -172,6 +172,15 @@ def read_problem(
     if isinstance(own, FunctionData) and own.dt is not None:
         return Problem("transfer", own.matrix, own.var, common_dt(own.dt, dt or None), declared)
     return _classify(own, var, dt, declared, system)
+
+
+def _with_time_base(problem: Problem, dt: Any) -> Problem:
+    """A polynomial or matrix with no time base takes the one given; a system has its own."""
+    if problem.dt or problem.kind in ("transfer", "state_space"):
+        return replace(problem, dt=common_dt(problem.dt, dt))
+    return replace(
+        problem, dt=dt, var=default_variable(dt) if problem.kind == "matrix" else problem.var
+    )
 
 
 def _from_assignments(

@@ -58,7 +58,11 @@ def fixed_modes(G: Any) -> Roots:
         names = [sympy.Symbol(f"a_{k}") for k in range(1, size + 1)]
         expansion = lam**size + sum(a * lam ** (size - k) for k, a in enumerate(names, 1))
         yield Step(
-            Sentence("The characteristic functions of {} are the roots of this.", Math("G")),
+            Sentence(
+                "The characteristic functions of {} are the roots {} of this polynomial.",
+                Math("G"),
+                lam,
+            ),
             Equation(Math("det(λI - G)", r"\det(\lambda I - G)"), expansion),
             *(
                 Equation(a, c.factored(var))

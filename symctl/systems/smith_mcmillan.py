@@ -115,7 +115,7 @@ class SmithMcMillanForm(Result):
     def _shown(self) -> list[Block]:
         """The form as a matrix when that fits a page, else its entries one by one."""
         var = self.G.var
-        if max(self.G.shape) <= 5 and all(x.denominator.degree <= 6 for x in self._diagonal):
+        if _fits_a_page(self.form._matrix):
             return [Equation("M", self.form._matrix.factored(var))]
         return [
             Equation(sympy.Symbol(f"m_{k}"), x.factored(var))
@@ -130,6 +130,7 @@ class SmithMcMillanForm(Result):
                 "is a polynomial matrix.",
                 *(Math("G = N/d"), Math("d"), Math("N")),
             ),
+            *([Equation("G", G.factored(var))] if _fits_a_page(G) else []),
             Equation("d", G.denominator.factored(var)),
             denominator=G.denominator.to_poly(var),
         )
@@ -155,6 +156,10 @@ class SmithMcMillanForm(Result):
             Fact("Zero polynomial", zeros.factored(var)),
         ]
         return Report("Smith–McMillan form", verdict, [*self._shown(), *facts])
+
+
+def _fits_a_page(G: RationalMatrix) -> bool:
+    return max(G.shape) <= 5 and all(x.denominator.degree <= 6 for x in G.entries())
 
 
 def smith_mcmillan(G: Any) -> SmithMcMillanForm:

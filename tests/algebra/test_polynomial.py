@@ -1,6 +1,7 @@
 import pytest
 import sympy
 from hypothesis import given
+from hypothesis import strategies as st
 from sympy import I, sqrt
 
 from symctl import s
@@ -61,6 +62,13 @@ def test_substitutions_agree_with_sympy(p):
     moved = expression.subs(s, (1 + s) / (1 - s)) * (1 - s) ** max(p.degree, 0)
     assert sympy.cancel(moved) == p.bilinear().to_sympy(s)
     assert p.to_poly(s) == sympy.Poly(expression, s)
+
+
+@given(polynomials(3), polynomials(3).filter(bool), st.sampled_from([1, a, sqrt(2)]))
+def test_factored_forms_keep_their_value(top, bottom, scale):
+    g = RationalFunction(top, bottom(polynomial(scale * s)))
+    assert RationalFunction.from_sympy(g.factored(s), s) == g
+    assert polynomial(g.numerator.factored(s)) == g.numerator
 
 
 def test_a_rational_function_is_kept_in_lowest_terms():
