@@ -1,3 +1,22 @@
+from .design.precompensation.align import Alignment as Alignment
+from .design.precompensation.align import align as align
+from .design.precompensation.approximate import ApproximateCommutative as ApproximateCommutative
+from .design.precompensation.approximate import approximate_commutative as approximate_commutative
+from .design.precompensation.basilio_sahate import BasilioSahate as BasilioSahate
+from .design.precompensation.basilio_sahate import basilio_sahate as basilio_sahate
+from .design.precompensation.dynamic import DynamicPrecompensator as DynamicPrecompensator
+from .design.precompensation.dynamic import dynamic_precompensator as dynamic_precompensator
+from .design.precompensation.nearest_normal import NormalSplit as NormalSplit
+from .design.precompensation.nearest_normal import nearest_normal as nearest_normal
+from .design.precompensation.preconditioner import DiagonalPreconditioner as DiagonalPreconditioner
+from .design.precompensation.preconditioner import (
+    diagonal_preconditioner as diagonal_preconditioner,
+)
+from .design.precompensation.quasi_nyquist import QuasiNyquist as QuasiNyquist
+from .design.precompensation.quasi_nyquist import quasi_nyquist as quasi_nyquist
+from .design.precompensation.rounding import RoundedPrecompensator as RoundedPrecompensator
+from .design.precompensation.static import StaticPrecompensator as StaticPrecompensator
+from .design.precompensation.static import static_precompensator as static_precompensator
 from .design.stabilising.commutative import CommutativeControllers as CommutativeControllers
 from .design.stabilising.commutative import commutative_controllers as commutative_controllers
 from .design.stabilising.commutative_design import CommutativeDesign as CommutativeDesign

@@ -56,12 +56,16 @@ def sizes(stack: np.ndarray) -> np.ndarray:
     return np.linalg.norm(doubles(stack), axis=(1, 2))
 
 
+def shown_rows(count: int) -> np.ndarray:
+    """The positions of the few rows that a table shows."""
+    return np.linspace(0, count - 1, min(count, _SHOWN_ROWS)).round().astype(int)
+
+
 def table(omega: np.ndarray, header: list[Any], *columns: np.ndarray) -> Table:
     """A few evenly spaced rows of sampled columns. A two-dimensional one gives several columns."""
-    rows = np.unique(np.linspace(0, len(omega) - 1, min(len(omega), _SHOWN_ROWS)).round())
     lines = [
         [float(omega[k]), *(x for column in columns for x in np.ravel(column[k]).tolist())]
-        for k in rows.astype(int)
+        for k in shown_rows(len(omega))
     ]
     return Table(lines, [OMEGA, *header], labelled=True)
 

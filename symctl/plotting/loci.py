@@ -67,6 +67,7 @@ def plot_loci(
     radii: np.ndarray | None = None,
     unbounded: bool = False,
     closed: bool = False,
+    name: str = r"\lambda",
 ) -> Figure:
     """Draw each column as a branch, with its mirror image dashed, and mark -1.
 
@@ -79,7 +80,7 @@ def plot_loci(
         reach = max(reach, 2 * float(np.nanmin(abs(values), axis=0).max()))
     for k, branch in enumerate(values.T):
         colour, far = f"C{k}", abs(branch) > reach
-        label = rf"$\lambda_{{{k + 1}}}$" if values.shape[1] > 1 else r"$\omega > 0$"
+        label = rf"${name}_{{{k + 1}}}$" if values.shape[1] > 1 else r"$\omega > 0$"
         if closed and far.any():
             excess = np.log(np.maximum(abs(branch) / reach, 1))
             squeezed = reach * (1 + (0.15 + 0.05 * k) * excess / (1 + excess))

@@ -1,0 +1,1 @@
+"""Precompensators that make a plant nearly normal, and approximate commutative control."""

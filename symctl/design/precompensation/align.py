@@ -1,0 +1,129 @@
+"""ALIGN: the real matrix that comes nearest to inverting a complex one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.errors import InputError
+from symctl.core.result import Check, result
+from symctl.design.precompensation.inputs import read_samples
+from symctl.frequency.sampled import Sampled, close, doubles
+from symctl.numeric import dense
+
+
+def real_inverse(M: np.ndarray) -> np.ndarray:
+    """The real K that makes ‖M K - Θ‖ least over diagonal unitary Θ."""
+    size = len(M)
+    if dense.condition_number(M) == np.inf:
+        raise InputError("ALIGN approximates an inverse, so it needs a non-singular matrix")
+    parts = np.vstack([dense.real(M), dense.imag(M)])
+    solver, columns = dense.pseudo_inverse(parts), []
+    for i in range(size):
+        # The cosine and sine of θᵢ point where a real combination of the columns comes closest.
+        pair = [i, size + i]
+        reach = parts[pair] @ solver[:, pair]
+        cosine, sine = direction = dense.eigh((reach + reach.T) / 2)[1][:, 1]
+        lagging = cosine if abs(cosine) > 1e-9 else -sine
+        columns.append(solver[:, pair] @ (direction if lagging > 0 else -direction))
+    return np.array(columns).T
+
+
+def _ratios(product: np.ndarray) -> np.ndarray:
+    off_diagonal = product * (1 - np.eye(len(product), dtype=int))
+    return dense.squared_norm(off_diagonal, 0) / abs(np.diag(product)) ** 2
+
+
+@result
+class Alignment(Sampled):
+    """The result of `align`.
+
+    Attributes:
+        M: The complex matrix.
+        K: The real matrix.
+        costs: For each column of M K, its off-diagonal squared length over its diagonal one.
+        cost: Their sum; 0 when M K is diagonal.
+    """
+
+    M: np.ndarray
+    K: np.ndarray
+    costs: np.ndarray
+    cost: float
+
+    _fields = ("K", "cost", "costs")
+
+    def _checks(self) -> Iterator[Check]:
+        M, K = doubles(self.M), doubles(self.K)
+        yield "K is real", not K.imag.any()
+        ratios = _ratios(M @ K)
+        agree = close(self.costs, ratios, 1 + ratios) and close(
+            self.cost, ratios.sum(), 1 + ratios.sum()
+        )
+        yield "the costs are those of M K", agree
+        # Column i is best when this quadratic form, which vanishes on it, is nowhere negative.
+        gram = (dense.adjoint(M) @ M).real
+        forms = (
+            gram - (1 + r) * np.outer(row.conj(), row).real
+            for r, row in zip(ratios, M, strict=True)
+        )
+        least = min(np.linalg.eigvalsh(form)[0] for form in forms)
+        yield "no real column does better", least >= -1e-9 * np.linalg.norm(gram)
+
+    def _derive(self) -> Iterator[Step]:
+        yield Step(
+            Sentence(
+                "For each {}, find the real column {} that puts the least part of {} off the "
+                "diagonal. This is a symmetric eigenvalue problem of order 2.",
+                *map(Math, ("i", "k", "Mk")),
+            ),
+            Equation("M", self.M),
+            Equation(
+                Math("Φ_i"),
+                Math("Σ |(Mk)_j|² / |(Mk)_i|², j ≠ i", r"\sum_{j \ne i} |(Mk)_j|^2 / |(Mk)_i|^2"),
+            ),
+            M=self.M,
+        )
+        yield Step(
+            "Scale each column by least squares, so that the diagonal has about unit modulus.",
+            *self._report().blocks,
+            K=self.K,
+            costs=self.costs,
+        )
+
+    def _report(self) -> Report:
+        verdict = f"The best real inverse leaves a cost of {float(self.cost):.4g}."
+        blocks = [
+            Equation("K", self.K, relation="≈"),
+            Equation("MK", self.M @ self.K, relation="≈"),
+            Fact("Cost of each column", tuple(self.costs.tolist())),
+        ]
+        return Report("ALIGN", verdict, blocks)
+
+
+def align(M: Any, *, omega: Any = None, digits: int | None = None) -> Alignment:
+    """The real K for which M K is nearest to a diagonal matrix with entries of modulus 1.
+
+    K approximates M⁻¹ up to the phase of each column, and equals it for a real M. For a real
+    approximation to the eigenvectors W, pass W⁻¹.
+
+    Args:
+        M: A non-singular complex matrix, or a system if `omega` is given.
+        omega: The one frequency at which to evaluate a system.
+        digits: Above 15, compute in mpmath with that many digits.
+
+    >>> import symctl as sc
+    >>> answer = sc.align("[2, 1; 0, 1]/s", omega=10)
+    >>> (answer.K.round(9) + 0).tolist(), round(answer.cost, 9)
+    ([[5.0, -5.0], [0.0, 10.0]], 0.0)
+    """
+    digits = dense.read_digits(digits)
+    with dense.working_digits(digits):
+        omega, (matrix, *others) = read_samples(M, omega, digits, "ALIGN")
+        if others:
+            raise InputError("ALIGN works at one frequency")
+        K = real_inverse(matrix)
+        costs = _ratios(matrix @ K)
+        return Alignment(matrix, K, costs, sum(costs.tolist()))

@@ -1,0 +1,231 @@
+"""The approximate commutative controller, built in high, middle and low frequency stages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from symctl.algebra import QQ, Matrix, RationalFunction, RationalMatrix, common_field
+from symctl.core.document import Equation, Fact, Report, Step
+from symctl.core.errors import InputError
+from symctl.core.result import Check, result
+from symctl.design.precompensation.align import real_inverse
+from symctl.design.precompensation.inputs import read_reals, short_decimal
+from symctl.frequency.nyquist import nyquist
+from symctl.frequency.response import Sampler
+from symctl.frequency.sampled import Sampled, close
+from symctl.numeric import dense
+from symctl.numeric.frames import eigenframe
+from symctl.reading import exact_period, read_scalar
+from symctl.stability.internal import internally_stable
+from symctl.systems.loading import System, as_system
+from symctl.systems.transfer import TransferMatrix, tf
+
+
+def _rounded(values: np.ndarray, digits: int) -> Matrix:
+    """Short decimals, with what is mere rounding error in its column set to zero."""
+    cleaned = np.where(abs(values) > 1e-12 * abs(values).max(axis=0), values, 0)
+    return Matrix(QQ, ([short_decimal(x, digits) for x in row] for row in cleaned.tolist()))
+
+
+def _decoupler(sampler: Sampler, omega: float) -> np.ndarray:
+    """ALIGN's inverse, each column signed so that its loop has the phase that its slope implies."""
+    here, below = sampler([omega, 0.99 * omega])
+    K = real_inverse(here)
+    diagonal = np.diag(here @ K)
+    slope = np.log(abs(np.diag(below @ K) / diagonal)) / np.log(0.99)
+    return K * np.where((diagonal * np.exp(-0.5j * np.pi * slope)).real < 0, -1, 1)
+
+
+def _real_frames(matrix: np.ndarray, digits: int) -> tuple[Matrix, Matrix, np.ndarray]:
+    """Real stand-ins for the eigenvectors and their inverse, and the eigenvalues, largest first."""
+    values, vectors = eigenframe(matrix)
+    order = np.argsort(-abs(values), kind="stable")
+    values, vectors = values[order], vectors[:, order]
+    if dense.condition_number(vectors) < 1e7:
+        right, left = real_inverse(np.linalg.inv(vectors)), real_inverse(vectors.T).T
+        right = right / right[abs(right).argmax(axis=0), np.arange(len(right))]
+        overlap = np.diag(left @ right)
+        usable = abs(overlap).min() > 1e-7 * abs(left).max()
+        if usable and max(map(dense.condition_number, (left, right))) < 1e7:
+            return _rounded(right, digits), _rounded(left / overlap[:, None], digits), values
+    raise InputError(
+        "the eigenvectors have no independent real approximations at this frequency; "
+        "choose another, or use commutative_controllers"
+    )
+
+
+def _commutator_size(plant: np.ndarray, stage: np.ndarray) -> float:
+    scale = np.linalg.norm(plant) * np.linalg.norm(stage)
+    return float(np.linalg.norm(plant @ stage - stage @ plant) / scale) if scale else 0.0
+
+
+@result
+class ApproximateCommutative(Sampled):
+    """The result of `approximate_commutative`: K = high · middle · low, with short decimals.
+
+    Attributes:
+        cost: ‖AB - BA‖/(‖A‖ ‖B‖) for A = G·high and B = middle, at the middle frequency.
+        stable: Whether K stabilises the plant internally. This is decided exactly.
+    """
+
+    G: System
+    K: TransferMatrix
+    high: TransferMatrix
+    middle: TransferMatrix
+    low: TransferMatrix
+    cost: float
+    stable: bool
+    _omega: dict[str, float]
+    _stages: tuple[Step, ...]
+
+    _fields = ("K", "stable", "cost", "high", "middle", "low")
+
+    def plot(self, ax: Any = None, *, m_circles: Iterable[float] = ()) -> Any:
+        """Draw the Nyquist diagram of G K; return the figure."""
+        return nyquist(self.G, K=self.K).plot(ax, m_circles=m_circles)
+
+    def _checks(self) -> Iterator[Check]:
+        G = tf(self.G)
+        yield "K is the product of the stages", self.K == self.high @ self.middle @ self.low
+        cost = 0.0
+        if "middle" in self._omega:
+            at = self._omega["middle"]
+            cost = _commutator_size(Sampler(G @ self.high)(at)[0], Sampler(self.middle)(at)[0])
+        yield "the cost measures the commutator", close(self.cost, cost, 1)
+        if G.is_proper:
+            yield (
+                "the verdict is that of the Nyquist criterion",
+                self.stable == nyquist(self.G, K=self.K).stable,
+            )
+
+    def _verdict(self) -> str:
+        return f"This controller {'stabilises' if self.stable else 'does not stabilise'} the plant."
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self._stages
+        shown = Equation("K", "K_h K_m K_l", self.K._matrix.factored(self.K.var))
+        yield Step(f"Multiply the stages. {self._verdict()}", shown, K=self.K, stable=self.stable)
+
+    def _report(self) -> Report:
+        var = self.K.var
+        stages = [
+            Equation(f"K_{name[0]}", getattr(self, name)._matrix.factored(var))
+            for name in self._omega
+        ]
+        product = Equation("K", " ".join(f"K_{name[0]}" for name in self._omega))
+        blocks = [
+            product,
+            *stages,
+            *[Fact("Commutation error", self.cost)] * ("middle" in self._omega),
+        ]
+        return Report("Approximate commutative controller", self._verdict(), blocks)
+
+
+def _diagonal(plant: TransferMatrix, compensators: Any) -> RationalMatrix:
+    listed = compensators if isinstance(compensators, list | tuple) else [compensators]
+    parts = [plant._operand(x) for x in listed]
+    entries = [entry for part in parts for entry in part._matrix.entries()]
+    if len(entries) not in (1, plant.ninputs) or not all(x.is_proper for x in entries):
+        raise InputError(f"compensators must be one proper transfer function, or {plant.ninputs}")
+    field = common_field(*(entry.field for entry in entries))
+    return RationalMatrix.diagonal(field, entries * (plant.ninputs // len(entries)))
+
+
+def _integrator(plant: TransferMatrix) -> RationalFunction:
+    x = QQ.variable
+    if not plant.dt:
+        return RationalFunction(x) ** -1
+    return RationalFunction(x, x - 1) * read_scalar(exact_period(plant.dt))
+
+
+def approximate_commutative(
+    G: Any,
+    *,
+    high: Any = None,
+    middle: Any = None,
+    compensators: Any = None,
+    low: Any = None,
+    gains: Any = None,
+    alpha: Any = None,
+    significant: int = 4,
+) -> ApproximateCommutative:
+    """The controller K = K_h K_m K_l of MacFarlane and Kouvaritakis. Any stage may be left out.
+
+    K_h is ALIGN's real inverse of G. K_m = W Λ V and K_l = I + (α/s) W Λ V, where W and V are
+    ALIGN's real versions of the eigenvectors, and of their inverse, of all that comes before.
+    The loci are numbered by descending modulus at the frequency of the stage.
+
+    Args:
+        G: A square system without parameters.
+        high: The frequency at which K_h removes interaction.
+        middle: The frequency at which K_m shapes the loci.
+        compensators: For K_m, a scalar transfer function for each locus, or one for all.
+        low: The frequency at which K_l balances the loci and adds integral action.
+        gains: For K_l, a real gain for each locus; by default those that equalise the moduli.
+        alpha: The rate of the integral action; by default the low frequency.
+        significant: The digits to which the constant matrices are rounded.
+
+    >>> import symctl as sc
+    >>> design = sc.approximate_commutative("[2, 1; 1, 2]/(s+1)", high=10, low=0.1)
+    >>> design.stable, design.high.to_sympy().tolist()
+    (True, [[67/10, -67/20], [-67/20, 67/10]])
+    """
+    system = as_system(G)
+    plant = Sampler.square(system, "a commutative controller").system
+    given = {"high": high, "middle": middle, "low": low}
+    omega = {name: float(read_reals(x, 1, name)[0]) for name, x in given.items() if x is not None}
+    if not omega:
+        raise InputError("give the frequency of at least one stage: high, middle or low")
+    if (middle is None) != (compensators is None):
+        raise InputError("the middle stage needs both its frequency and its compensators")
+    if low is None and not (gains is None and alpha is None):
+        raise InputError("gains and alpha belong to the low stage, which needs its frequency")
+    if isinstance(significant, bool) or significant not in range(1, 16):
+        raise InputError(f"significant must be an integer from 1 to 15, not {significant!r}")
+    first = second = third = plant._matrix**0
+    steps, cost, digits = [], 0.0, int(significant)
+
+    def shaped(before: RationalMatrix, name: str) -> tuple[Matrix, Matrix, np.ndarray]:
+        return _real_frames(Sampler(plant._like(plant._matrix @ before))(omega[name])[0], digits)
+
+    def record(name: str, purpose: str, stage: RationalMatrix, **frames: Matrix) -> None:
+        shown = [Equation(key, value.to_sympy()) for key, value in frames.items()]
+        shown.append(Equation(f"K_{name[0]}", stage.factored(plant.var)))
+        steps.append(
+            Step(f"At {omega[name]:.4g} rad/s, {purpose}.", *shown, stage=plant._like(stage))
+        )
+
+    if "high" in omega:
+        first = RationalMatrix.of(_rounded(_decoupler(Sampler(plant), omega["high"]), digits))
+        record("high", "reduce the interaction by a real approximation to the inverse", first)
+    if "middle" in omega:
+        W, V, _ = shaped(first, "middle")
+        second = W @ _diagonal(plant, compensators) @ V
+        record(
+            "middle",
+            "put each compensator along a real version of one eigenvector",
+            second,
+            W=W,
+            V=V,
+        )
+        pair = (plant._matrix @ first, second)
+        cost = _commutator_size(*(Sampler(plant._like(x))(omega["middle"])[0] for x in pair))
+    if "low" in omega:
+        W, V, loci = shaped(first @ second, "low")
+        if gains is None and not loci.all():
+            raise InputError("a locus is zero at the low frequency, so no gain balances it")
+        chosen = abs(loci[0] / loci) if gains is None else read_reals(gains, len(loci), "gains")
+        rate = short_decimal(omega["low"], digits) if alpha is None else read_scalar(alpha)
+        if not rate:
+            raise InputError("alpha must not be zero; it defaults to the low frequency")
+        weights = W @ _rounded(np.diag(chosen), digits) @ V
+        third = third + weights * (_integrator(plant) * rate)
+        record("low", "add integral action, with a gain along each eigenvector", third, W=W, V=V)
+    K, *stages = map(plant._like, (first @ second @ third, first, second, third))
+    stable = internally_stable(system, K)
+    return ApproximateCommutative(
+        system, K, stages[0], stages[1], stages[2], cost, stable, omega, tuple(steps)
+    )

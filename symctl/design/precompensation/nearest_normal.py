@@ -1,0 +1,91 @@
+"""Splitting a frequency response into a normal matrix and an error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from symctl.core.document import Equation, Math, Report, Sentence, Step, Table
+from symctl.core.result import Check, result
+from symctl.design.precompensation.inputs import read_samples
+from symctl.frequency.sampled import Sampled, close, doubles, sizes, table, where
+from symctl.numeric import dense
+from symctl.numeric.frames import departure, nearest_normal_matrix
+
+
+@result
+class NormalSplit(Sampled):
+    """The result of `nearest_normal`: `values = normal + error` at each frequency.
+
+    Attributes:
+        radius: σ̄(error). Every locus of the plant lies this close to one of the normal part.
+    """
+
+    omega: np.ndarray
+    values: np.ndarray
+    normal: np.ndarray
+    error: np.ndarray
+    radius: np.ndarray
+
+    _fields = ("omega", "normal", "error", "radius")
+
+    def _checks(self) -> Iterator[Check]:
+        G, N, E = map(doubles, (self.values, self.normal, self.error))
+        size = sizes(G)
+        yield "the parts add up to G", close(N + E, G, size[:, None, None])
+        yield "the first part is normal", (departure(N) < 1e-18).all()
+        yield (
+            "the radius is the norm of the error",
+            close(self.radius, np.linalg.norm(E, 2, (1, 2)), size),
+        )
+        # Dropping the strict triangle of a Schur form gives one normal matrix to beat.
+        schur = size**2 - dense.squared_norm(np.linalg.eigvals(G), 1)
+        yield (
+            "it is no farther than the Schur diagonal",
+            (sizes(E) ** 2 <= schur + 1e-7 * size**2).all(),
+        )
+
+    def _table(self) -> Table:
+        header = [Math("σ̄(G)", r"\bar\sigma(G)"), Math("σ̄(E)", r"\bar\sigma(E)")]
+        return table(
+            self.omega, header, np.linalg.norm(doubles(self.values), 2, (1, 2)), self.radius
+        )
+
+    def _derive(self) -> Iterator[Step]:
+        yield Step(
+            Sentence(
+                "Rotate {} by unitary similarities until its diagonal is as large as possible, "
+                f"{where(self.omega)}. That diagonal is the normal part, and the rest is the error.",
+                Math("G"),
+            ),
+            Equation("G", "N + E"),
+            *self._report().blocks,
+            normal=self.normal,
+            error=self.error,
+        )
+
+    def _report(self) -> Report:
+        verdict = (
+            f"The error, which adds to the uncertainty, is at most {float(self.radius.max()):.4g}."
+        )
+        single = [Equation("N", self.normal[0], relation="≈")] * (len(self.omega) == 1)
+        return Report("Nearest normal matrix", verdict, [*single, self._table()])
+
+
+def nearest_normal(G: Any, omega: Any = None, *, digits: int | None = None) -> NormalSplit:
+    """Split G(jω), or a constant matrix, into a normal matrix and an error of least size.
+
+    The error is least in the Frobenius norm: globally for 2×2, and locally for larger matrices.
+
+    >>> import symctl as sc
+    >>> sc.nearest_normal("[1, 2; 0, 1]").radius.round(9).tolist()
+    [1.0]
+    """
+    digits = dense.read_digits(digits)
+    with dense.working_digits(digits):
+        omega, values = read_samples(G, omega, digits, "the nearest normal matrix")
+        normal = np.array([nearest_normal_matrix(matrix) for matrix in values])
+        error = values - normal
+        return NormalSplit(omega, values, normal, error, dense.singular_values(error)[:, 0])

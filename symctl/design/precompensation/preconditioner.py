@@ -1,0 +1,112 @@
+"""The diagonal scaling of the inputs that makes the condition number of a plant least."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from symctl.core.document import Math, Report, Sentence, Step, Table
+from symctl.core.errors import InputError
+from symctl.core.result import Check, result
+from symctl.design.precompensation.inputs import read_samples
+from symctl.frequency.sampled import Sampled, close, doubles, indexed, table, where
+from symctl.numeric import dense
+from symctl.numeric.frames import best_column_scales
+
+
+@result
+class DiagonalPreconditioner(Sampled):
+    """The result of `diagonal_preconditioner`.
+
+    Attributes:
+        values: The plant at each frequency.
+        scales: The diagonal of D at each frequency, with largest entry 1.
+        condition: The condition number of G D.
+        unscaled: The condition number of G.
+    """
+
+    omega: np.ndarray
+    values: np.ndarray
+    scales: np.ndarray
+    condition: np.ndarray
+    unscaled: np.ndarray
+
+    _fields = ("omega", "scales", "condition", "unscaled")
+
+    def _checks(self) -> Iterator[Check]:
+        G, scales, condition = (
+            doubles(self.values),
+            doubles(self.scales).real,
+            doubles(self.condition).real,
+        )
+        yield "the scales are positive", (scales > 0).all()
+        scaled = G * scales[:, None]
+        yield (
+            "the condition number is that of G D",
+            close(condition, np.linalg.cond(scaled), None, 1e-6),
+        )
+        yield (
+            "the unscaled one is that of G",
+            close(1 / doubles(self.unscaled).real, 1 / np.linalg.cond(G), 1),
+        )
+        moves = [1 + step * unit for unit in np.eye(G.shape[1]) for step in (-0.05, 0.05)]
+        nearby = np.min([np.linalg.cond(scaled * move) for move in moves], axis=0)
+        yield "changing one scale does not lower it", (nearby >= condition * (1 - 1e-4)).all()
+
+    def _table(self) -> Table:
+        header = [*indexed("d", "d", self.scales.shape[1]), Math("C(G)"), Math("C(GD)")]
+        return table(self.omega, header, self.scales, self.unscaled, self.condition)
+
+    def _derive(self) -> Iterator[Step]:
+        reason: str | Sentence = (
+            f"With two columns, equal lengths are best. Scale them {where(self.omega)}."
+        )
+        if self.scales.shape[1] > 2:
+            reason = Sentence(
+                f"The bounds {{}} are linear in {{}}, so the best {{}} solves a semidefinite "
+                f"program. Solve it {where(self.omega)}.",
+                Math("tI ≤ G D² G* ≤ I", r"tI \preceq G D^2 G^* \preceq I"),
+                Math("D²"),
+                Math("t"),
+            )
+        yield Step(reason, self._table(), scales=self.scales, condition=self.condition)
+
+    def _report(self) -> Report:
+        verdict = (
+            f"Scaling the inputs lowers the largest condition number from "
+            f"{float(self.unscaled.max()):.6g} to {float(self.condition.max()):.6g}."
+        )
+        return Report("Diagonal preconditioner", verdict, [self._table()])
+
+
+def diagonal_preconditioner(
+    G: Any, omega: Any = None, *, digits: int | None = None
+) -> DiagonalPreconditioner:
+    """The positive diagonal D that makes the condition number of G(jω) D least, at each ω.
+
+    G may also be a constant matrix. For 2×2 the columns of G D have equal length. Larger sizes
+    use a semidefinite program, which is good to about 7 digits whatever `digits` is.
+
+    >>> import symctl as sc
+    >>> answer = sc.diagonal_preconditioner("[1, 100; -1, 100]")
+    >>> answer.scales.round(9).tolist(), answer.condition.round(9).tolist()
+    ([[1.0, 0.01]], [1.0])
+    """
+    digits = dense.read_digits(digits)
+    with dense.working_digits(digits):
+        omega, values = read_samples(G, omega, digits, "a preconditioner")
+        if not dense.squared_norm(values, 1).all():
+            raise InputError(
+                "the matrix has a zero column, so no scaling makes it well conditioned"
+            )
+        scales = np.array([best_column_scales(matrix) for matrix in values])
+        scales = scales / scales.max(axis=1, keepdims=True)
+        after, before = (
+            np.array([dense.condition_number(x) for x in stack])
+            for stack in (values * scales[:, None], values)
+        )
+    if (after == np.inf).any():
+        raise InputError("the matrix is singular, so no scaling makes it well conditioned")
+    return DiagonalPreconditioner(omega, values, scales, after, before)

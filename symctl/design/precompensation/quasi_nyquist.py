@@ -1,0 +1,148 @@
+"""The quasi-Nyquist decomposition, and the controller with reversed frames."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from symctl.core.document import Equation, Math, Report, Sentence, Step, Table
+from symctl.core.errors import InputError
+from symctl.core.result import Check, result
+from symctl.design.precompensation.inputs import read_samples
+from symctl.frequency.response import Sampler
+from symctl.frequency.sampled import Sampled, close, doubles, indexed, sizes, table, where
+from symctl.numeric import dense
+from symctl.numeric.frames import principal_frames
+from symctl.systems.transfer import TransferMatrix, tf
+
+
+def _best_phases(overlap: np.ndarray) -> np.ndarray:
+    """The diagonal unitary Θ nearest to a unitary matrix in the spectral norm."""
+    phases = dense.phases(np.diag(overlap))
+    if len(overlap) < 3:  # Then the phases of the diagonal are best in every unitary norm.
+        return phases
+    from scipy.optimize import minimize
+
+    rough = doubles(overlap / phases)
+    found = minimize(
+        lambda x: np.linalg.norm(rough - np.diag(np.exp(1j * x)), 2),
+        np.zeros(len(rough)),
+        method="Nelder-Mead",
+        options={
+            "initial_simplex": np.vstack([np.zeros(len(rough)), 0.3 * np.eye(len(rough))]),
+            "xatol": 1e-8,
+            "fatol": 1e-12,
+        },
+    )
+    return dense.phases(phases * np.exp(1j * found.x))
+
+
+@result
+class QuasiNyquist(Sampled):
+    """The result of `quasi_nyquist`: G = Z diag(values) U* with Z and U unitary.
+
+    Attributes:
+        values: The quasi-Nyquist loci, one row for each frequency. Their moduli are the singular
+            values.
+        misalignment: ‖U* Z - I‖ in the spectral norm; 0 for a normal matrix.
+    """
+
+    G: TransferMatrix
+    omega: np.ndarray
+    Z: np.ndarray
+    values: np.ndarray
+    U: np.ndarray
+    misalignment: np.ndarray
+    _digits: int | None
+
+    _fields = ("omega", "values", "misalignment", "Z", "U")
+
+    def controller(self, gains: Any) -> np.ndarray:
+        """K = U diag(gains) Z* at each frequency. G K and K G are normal, with loci values·gains.
+
+        Args:
+            gains: One number or scalar transfer function for all the loci, or a list with one
+                for each.
+        """
+        row = self.G._operand(
+            [list(gains)] if isinstance(gains, list | tuple | np.ndarray) else gains
+        )
+        if row.shape not in ((1, 1), (1, self.G.ninputs)):
+            raise InputError(f"give one gain, or a list of {self.G.ninputs}")
+        with dense.working_digits(self._digits):
+            sampled = Sampler(row * self.G[0, 0] ** 0)(self.omega, self._digits)
+            return (self.U * sampled) @ dense.adjoint(self.Z)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the quasi-Nyquist loci; return the figure."""
+        from symctl.plotting.loci import plot_loci
+
+        values, unbounded = (
+            doubles(self.values)[np.argsort(self.omega)],
+            Sampler(self.G).is_unbounded,
+        )
+        return plot_loci(
+            ax, values, title="Quasi-Nyquist loci", unbounded=unbounded, name=r"\gamma"
+        )
+
+    def _checks(self) -> Iterator[Check]:
+        Z, U, values = map(doubles, (self.Z, self.U, self.values))
+        G, identity = Sampler(self.G)(self.omega), np.broadcast_to(np.eye(Z.shape[1]), Z.shape)
+        yield "Z and U are unitary", all(close(dense.adjoint(X) @ X, identity, 1) for X in (Z, U))
+        product = (Z * values[:, None]) @ dense.adjoint(U)
+        yield "G = Z Γ U*", close(product, G, sizes(G)[:, None, None])
+        distance = np.linalg.norm(dense.adjoint(U) @ Z - identity, 2, (1, 2))
+        yield "the misalignment is ‖U* Z - I‖", close(self.misalignment, distance, 1)
+
+    def _table(self) -> Table:
+        header = [*indexed("γ", r"\gamma", self.values.shape[1]), "misalignment"]
+        return table(self.omega, header, self.values, self.misalignment)
+
+    def _derive(self) -> Iterator[Step]:
+        yield Step(
+            Sentence(
+                f"Take {{}} {where(self.omega)}, and move into the singular values the diagonal "
+                "unitary {} that is nearest to {}.",
+                Math("G = YΣU*", r"G = Y \Sigma U^*"),
+                Math("Θ"),
+                Math("U*Y", "U^* Y"),
+            ),
+            Equation(
+                "G",
+                Math("(YΘ*)(ΘΣ)U*", r"(Y \Theta^*)(\Theta \Sigma) U^*"),
+                Math("ZΓU*", r"Z \Gamma U^*"),
+            ),
+            self._table(),
+            values=self.values,
+        )
+        yield Step(
+            "A controller with the same frames in reverse order makes the loop normal on both sides.",
+            Equation("K", Math("UΓ_K Z*", r"U \Gamma_K Z^*")),
+        )
+
+    def _report(self) -> Report:
+        verdict = f"The frames are misaligned by at most {float(self.misalignment.max()):.4g}."
+        return Report("Quasi-Nyquist decomposition", verdict, [self._table()])
+
+
+def quasi_nyquist(G: Any, omega: Any = None, *, digits: int | None = None) -> QuasiNyquist:
+    """Write G(jω), or a constant matrix, as Z Γ U*: a singular value decomposition with phases.
+
+    The phases of the diagonal Γ make the unitary frames Z and U as close as possible in the
+    spectral norm; past 2×2 they come from a local search in double precision. For a normal
+    matrix Γ holds the eigenvalues.
+
+    >>> import symctl as sc
+    >>> sc.quasi_nyquist("[2/(s+1), 0; 0, 1/s]", 1).values.round(9).tolist()
+    [[(1-1j), -1j]]
+    """
+    digits, system = dense.read_digits(digits), tf(G)
+    with dense.working_digits(digits):
+        omega, response = read_samples(system, omega, digits, "the quasi-Nyquist decomposition")
+        Y, gains, U = map(np.array, zip(*map(principal_frames, response), strict=True))
+        phases = np.array([_best_phases(overlap) for overlap in dense.adjoint(U) @ Y])
+        Z = Y * np.conj(phases)[:, None]
+        apart = dense.singular_values(dense.adjoint(U) @ Z - np.eye(Z.shape[1], dtype=int))[:, 0]
+        return QuasiNyquist(system, omega, Z, phases * gains, U, apart, digits)

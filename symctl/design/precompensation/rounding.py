@@ -1,0 +1,111 @@
+"""A numeric precompensator in short rationals, so that exact design can follow it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy
+
+from symctl.algebra import QQ, Matrix, Rational
+from symctl.core.document import Equation, Fact, Report, Step, Table
+from symctl.core.errors import InputError
+from symctl.core.result import Check, result
+from symctl.design.precompensation.comparison import condition_table, plot_conditions
+from symctl.design.precompensation.reversed_frames import FrameFit
+from symctl.frequency.response import Sampler
+from symctl.frequency.sampled import Sampled, close, doubles
+from symctl.reading import read_matrix
+
+if TYPE_CHECKING:
+    from symctl.design.precompensation.static import StaticPrecompensator
+
+# Past this many denominators only the largest are tried.
+_TRIED = 200
+
+
+@result
+class RoundedPrecompensator(Sampled):
+    """The result of `StaticPrecompensator.rounded`.
+
+    Attributes:
+        K: A non-singular matrix of rationals whose largest entry is ±1.
+        cost: The cost of its best multiple.
+        loss: How much that exceeds the cost before rounding.
+        original: The precompensator before rounding.
+    """
+
+    K: sympy.ImmutableMatrix
+    cost: float
+    loss: float
+    original: StaticPrecompensator
+
+    _fields = ("K", "cost", "loss")
+
+    @property
+    def _values(self) -> np.ndarray:
+        return read_matrix(self.K).to_numpy()
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the eigenvector condition numbers of G, G K and K G; return the figure."""
+        return plot_conditions(ax, self.original.G, self._values, self.original.omega)
+
+    def _checks(self) -> Iterator[Check]:
+        yield "K is not singular", bool(read_matrix(self.K).det())
+        fit = _fit_of(self.original)
+        scale, before = 1 / fit.weights.min(), fit.cost_of(doubles(self.original.K).real)
+        yield "the cost is that of K", close(self.cost, fit.cost_of(self._values), scale)
+        yield "the loss is the rise in cost", close(self.loss, self.cost - before, scale)
+
+    def _table(self) -> Table:
+        original = self.original
+        return condition_table(original.omega, doubles(original._fit.response), self._values)
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self.original.steps[:-1]
+        yield Step(
+            "The scale is free, so make the largest entry 1 in size and round to short fractions. "
+            f"This changes the cost by {self.loss:.3g}.",
+            Equation("K", self.K),
+            self._table(),
+            K=self.K,
+            loss=self.loss,
+        )
+
+    def _report(self) -> Report:
+        verdict = f"Rounding changes the cost by {self.loss:.3g}."
+        blocks = [Equation("K", self.K), Fact("Cost", self.cost), self._table()]
+        return Report("Rounded precompensator", verdict, blocks)
+
+
+def _fit_of(original: StaticPrecompensator) -> FrameFit:
+    return FrameFit(Sampler(original.G)(original.omega), original.weights)
+
+
+def _roundings(unit: np.ndarray, limit: int) -> list[Matrix]:
+    denominators = range(max(limit - _TRIED, 0) + 1, limit + 1)
+    rows = unit.tolist()
+    rounded = (
+        Matrix(QQ, ([Rational(round(x * q), q) for x in row] for row in rows)) for q in denominators
+    )
+    return [K for K in rounded if K.det()]
+
+
+def round_precompensator(
+    original: StaticPrecompensator, limit: int | None
+) -> RoundedPrecompensator:
+    """The non-singular rounding of least cost, over common denominators up to the limit."""
+    whole = isinstance(limit, int | np.integer) and not isinstance(limit, bool)
+    if limit is not None and not (whole and 1 <= limit <= 10**15):
+        raise InputError(f"max_denominator must be an integer from 1 to 10^15, not {limit!r}")
+    fit, values = _fit_of(original), doubles(original.K).real
+    limits = [10**k for k in range(1, 16)] if limit is None else [int(limit)]
+    found = next(filter(None, (_roundings(values / abs(values).max(), q) for q in limits)), None)
+    if found is None:
+        raise InputError(
+            f"every rounding to a denominator up to {limits[-1]} is singular; raise it"
+        )
+    scored = ((float(fit.cost_of(K.to_numpy())), K) for K in found)
+    cost, K = min(scored, key=lambda pair: round(pair[0], 13))
+    return RoundedPrecompensator(K.to_sympy(), cost, cost - float(fit.cost_of(values)), original)

@@ -1,0 +1,178 @@
+"""The real, constant precompensator that makes a plant most nearly normal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from symctl.core.document import Equation, Math, Report, Sentence, Step, Table
+from symctl.core.errors import InputError
+from symctl.core.limits import require_within
+from symctl.core.result import Check, result
+from symctl.design.precompensation.comparison import condition_table, plot_conditions
+from symctl.design.precompensation.inputs import read_reals
+from symctl.design.precompensation.reversed_frames import FrameFit
+from symctl.design.precompensation.rounding import RoundedPrecompensator, round_precompensator
+from symctl.frequency.response import Sampler, read_frequencies
+from symctl.frequency.sampled import Sampled, close, doubles, where
+from symctl.numeric import dense
+from symctl.systems.transfer import TransferMatrix
+
+
+@result
+class StaticPrecompensator(Sampled):
+    """The result of `static_precompensator`.
+
+    Attributes:
+        K: The real precompensator. Only its direction matters.
+        cost: Σ pₖ ‖K - Uₖ Φₖ Yₖ*‖², with Σ pₖ² ‖Φₖ‖² = 1. It is 0 if G K and K G are normal.
+        Phi: The diagonal of each Φₖ.
+        least_cost: The cost if Φ may be singular. It is below `cost` only when that was avoided.
+    """
+
+    G: TransferMatrix
+    omega: np.ndarray
+    weights: np.ndarray
+    K: np.ndarray
+    Phi: np.ndarray
+    cost: float
+    least_cost: float
+    _fit: FrameFit
+
+    _fields = ("K", "cost", "least_cost", "omega", "weights", "Phi")
+
+    def rounded(self, max_denominator: int | None = None) -> RoundedPrecompensator:
+        """K in short rationals, for the exact steps that follow, with what the rounding loses.
+
+        K is scaled so that its largest entry is ±1. Of the common denominators up to
+        `max_denominator`, the one that gives a non-singular matrix of least cost is used. The
+        default is 10, or the first power of 10 that leaves K non-singular.
+        """
+        return round_precompensator(self, max_denominator)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the eigenvector condition numbers of G, G K and K G; return the figure."""
+        return plot_conditions(ax, self.G, doubles(self.K).real, self.omega)
+
+    def _checks(self) -> Iterator[Check]:
+        K, Phi, cost = doubles(self.K), doubles(self.Phi), float(self.cost)
+        yield "K is real and not singular", not K.imag.any() and dense.condition_number(K) < np.inf
+        yield "Φ has unit size", close(dense.squared_norm(self.weights[:, None] * Phi), 1)
+        parts = [tuple(map(doubles, frame)) for frame in self._fit.frames]
+        product = np.array([(Y * gains) @ dense.adjoint(U) for Y, gains, U in parts])
+        yield (
+            "the frames are those of G",
+            close(product, Sampler(self.G)(self.omega), abs(product).max()),
+        )
+        targets = [(U * row) @ dense.adjoint(Y) for (Y, _, U), row in zip(parts, Phi, strict=True)]
+        direct = self.weights @ dense.squared_norm(K - np.array(targets), (1, 2))
+        scale = 1 / self.weights.min()
+        yield "the cost is the distance to the reversed frames", close(cost, direct, scale)
+        least = np.linalg.eigvalsh(doubles(self._fit.P))[0]
+        yield "the least cost is the least eigenvalue", close(self.least_cost, least, scale)
+
+    @cached_property
+    def _conditions_table(self) -> Table:
+        return condition_table(self.omega, doubles(self._fit.response), doubles(self.K).real)
+
+    def _detour(self) -> list[str]:
+        if self.cost - self.least_cost <= 1e-12:
+            return []
+        return [
+            f"The least cost, {float(self.least_cost):.4g}, belongs to a nearly singular "
+            "precompensator, so further eigenvectors were mixed in."
+        ]
+
+    def _derive(self) -> Iterator[Step]:
+        yield Step(
+            Sentence(
+                "If {} is a singular value decomposition, then {} and {} are both normal for "
+                f"{{}} with a diagonal {{}}. Fit one real matrix to these {where(self.omega)}.",
+                Math("G = YΣU*", r"G = Y \Sigma U^*"),
+                Math("GK"),
+                Math("KG"),
+                Math("K = UΦY*", r"K = U \Phi Y^*"),
+                Math("Φ"),
+            ),
+            Equation("G", self.G._matrix.factored(self.G.var)),
+            Equation(
+                "J", Math("Σ p_k ‖K - U_k Φ_k Y_k*‖²", r"\sum_k p_k \|K - U_k \Phi_k Y_k^*\|_F^2")
+            ),
+            weights=self.weights,
+        )
+        yield Step(
+            Sentence(
+                "For given {} the best {} is the weighted mean of the real parts. What remains is a "
+                "quadratic form, least at the eigenvector of its smallest eigenvalue.",
+                Math("Φ_k"),
+                Math("K"),
+            ),
+            *self._detour(),
+            Equation("J", self.cost, relation="≈"),
+            Equation("K", self.K, relation="≈"),
+            P=self._fit.P,
+            K=self.K,
+            cost=self.cost,
+        )
+        reason = "Compare the optimal condition numbers of the eigenvectors; 1 means normal."
+        yield Step(reason, self._conditions_table)
+
+    def _report(self) -> Report:
+        verdict = (
+            f"The best real precompensator {where(self.omega)} has the cost {float(self.cost):.4g}."
+        )
+        blocks = [Equation("K", self.K, relation="≈"), *self._detour(), self._conditions_table]
+        return Report("Static precompensator", verdict, blocks)
+
+
+def static_precompensator(
+    G: Any,
+    omega: Any,
+    weights: Any = None,
+    *,
+    max_condition: float = 1e3,
+    digits: int | None = None,
+) -> StaticPrecompensator:
+    """The real K that brings both G K and K G nearest to normal at the given frequencies.
+
+    With G(jωₖ) = Yₖ Σₖ Uₖ*, it minimises Σ pₖ ‖K - Uₖ Φₖ Yₖ*‖² over K and diagonal Φₖ, which is
+    one symmetric eigenvalue problem. The sign is chosen so that the loci of G K lie to the right
+    on average, and the scale is arbitrary.
+
+    Args:
+        G: A square system without parameters.
+        omega: One frequency or several, usually near the crossover.
+        weights: A positive weight pₖ for each; by default all 1.
+        max_condition: A Φ or K of greater condition number counts as singular and is avoided.
+        digits: Above 15, compute in mpmath with that many digits.
+
+    >>> import symctl as sc
+    >>> answer = sc.static_precompensator("[-47s+2, 56s; -42s, 50s+2]/((s+1)(s+2))", 1)
+    >>> answer.K.round(4).tolist(), round(answer.cost, 12)
+    ([[0.0216, -0.7068], [0.7068, 0.0216]], 0.0)
+    """
+    sampler, digits = Sampler.square(G, "a precompensator"), dense.read_digits(digits)
+    frequencies = read_frequencies(omega)
+    count = len(frequencies)
+    require_within(
+        "the number of unknowns, 2m for each frequency,", 2 * sampler.matrix.nrows * count, 4000
+    )
+    shares = np.ones(count) if weights is None else read_reals(weights, count, "weights")
+    if not (shares > 0).all():
+        raise InputError("the weights must be positive")
+    if not isinstance(max_condition, Real) or not 1 < float(max_condition) < 1e14:
+        raise InputError(f"max_condition must be a number from 1 to 1e14, not {max_condition!r}")
+    with dense.working_digits(digits):
+        exact = shares if digits is None else np.array([mpmath.mpf(str(x)) for x in shares])
+        fit = FrameFit(sampler(omega, digits), exact)
+        phi, least = fit.solve(float(max_condition))
+        if doubles(fit.response @ fit.gain(phi)).real.trace(axis1=1, axis2=2).sum() < 0:
+            phi = -phi
+        cost, least = np.array([max(phi @ fit.P @ phi, least), least]).tolist()
+        K, Phi = fit.gain(phi), fit.diagonals(phi)
+    return StaticPrecompensator(sampler.system, frequencies, shares, K, Phi, cost, least, fit)
