@@ -1,0 +1,11 @@
+from .design.optimal.regulator import KalmanFilter as KalmanFilter
+from .design.optimal.regulator import Regulator as Regulator
+from .design.optimal.regulator import kalman_filter as kalman_filter
+from .design.optimal.regulator import lqr as lqr
+from .design.optimal.riccati import RiccatiSolution as RiccatiSolution
+from .design.optimal.riccati import riccati as riccati
+from .frequency.norms.h2 import H2Norm as H2Norm
+from .frequency.norms.h2 import h2_norm as h2_norm
+from .frequency.norms.hinf import HinfNorm as HinfNorm
+from .frequency.norms.hinf import hinf_norm as hinf_norm
+from .frequency.norms.hinf import linf_norm as linf_norm

@@ -1,0 +1,1 @@
+"""Spectral factors, Riccati equations and linear-quadratic design."""

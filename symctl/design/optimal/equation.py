@@ -1,0 +1,208 @@
+"""The algebraic Riccati equation as exact data, and its stabilising solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from symctl.algebra import (
+    QQ,
+    Element,
+    Matrix,
+    Polynomial,
+    Rational,
+    block,
+    unify,
+    vstack,
+)
+from symctl.algebra.ball_routh import is_stable_by_balls
+from symctl.algebra.rounding import to_digits
+from symctl.core.errors import InputError, NoSolutionError, UndecidedError
+from symctl.design.optimal.stable_half import (
+    DEFAULT_DIGITS,
+    NO_CLOSED_FORM,
+    ClosedForm,
+    axis_pairs,
+    in_square,
+    stable_half,
+)
+from symctl.frequency.assumptions import stability_assumptions
+from symctl.numeric.riccati import largest, rational_matrix, refined_solution
+from symctl.systems.reduction import uncontrollable_polynomial
+
+_GUARD_DIGITS = 20
+
+
+def may_be_stabilisable(A: Matrix, B: Matrix, dt: Any) -> bool:
+    """False only if an uncontrollable mode is unstable, whatever the parameters are."""
+    return stability_assumptions(uncontrollable_polynomial(A, B), dt) is not None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """X and the gain K: over a tower of square roots, or rational and right to `digits`."""
+
+    X: Matrix
+    K: Matrix
+    form: ClosedForm | None = None
+    digits: int | None = None
+    half: Polynomial | None = None
+
+
+@dataclass(frozen=True)
+class RiccatiEquation:
+    """AᵀX + XA - (XB + N) K + Q = 0 with R K = BᵀX + Nᵀ, or its discrete-time form.
+
+    That is AᵀXA - X - (AᵀXB + N) K + Q = 0, with (R + BᵀXB) K = BᵀXA + Nᵀ.
+    """
+
+    A: Matrix
+    B: Matrix
+    Q: Matrix
+    R: Matrix
+    N: Matrix
+    dt: Any = 0
+    #: How a failure of stabilisability is put; a filter's equation is the dual one.
+    unreachable: str = "(A, B) is not stabilisable"
+
+    def __post_init__(self) -> None:
+        for name, matrix in zip("ABQRN", unify(*self.matrices), strict=True):
+            object.__setattr__(self, name, matrix)
+
+    @property
+    def matrices(self) -> tuple[Matrix, ...]:
+        return self.A, self.B, self.Q, self.R, self.N
+
+    @property
+    def has_parameters(self) -> bool:
+        return any(matrix.has_parameters for matrix in self.matrices)
+
+    def weight(self, X: Matrix) -> Matrix:
+        """The matrix on the left of K in its equation."""
+        return self.R + self.B.T @ X @ self.B if self.dt else self.R
+
+    def coupling(self, X: Matrix) -> Matrix:
+        """The right side of the equation of K."""
+        return (self.B.T @ X @ self.A if self.dt else self.B.T @ X) + self.N.T
+
+    def gain(self, X: Matrix) -> Matrix:
+        weight = self.weight(X)
+        if weight.rank() < weight.nrows:
+            raise NoSolutionError("R + BᵀXB is singular at the solution, so there is no gain")
+        return weight.inv() @ self.coupling(X)
+
+    def residual(self, X: Matrix, K: Matrix) -> Matrix:
+        A = self.A
+        linear = A.T @ X @ A - X if self.dt else A.T @ X + X @ A
+        return linear - self.coupling(X).T @ K + self.Q
+
+    def relative_residuals(self, X: Matrix, K: Matrix) -> tuple[Rational, Rational]:
+        """The residuals of X and of K, each over the size of the terms that cancel in it."""
+
+        def sizes(matrix: Matrix) -> Matrix:
+            return rational_matrix(matrix, 64).map(abs)
+
+        A, B, Q, R, N = map(sizes, self.matrices)
+        bound, x, k = replace(self, A=A, B=B, Q=Q, R=R, N=N), sizes(X), sizes(K)
+        terms = (A.T @ x @ A + x if self.dt else A.T @ x + x @ A) + bound.coupling(x).T @ k + Q
+        pairs = (
+            (self.residual(X, K), terms),
+            (self.weight(X) @ K - self.coupling(X), bound.weight(x) @ k + bound.coupling(x)),
+        )
+        first, second = (largest(sizes(error)) / (largest(size) or 1) for error, size in pairs)
+        return first, second
+
+    @property
+    def boundary(self) -> str:
+        return "the unit circle" if self.dt else "the imaginary axis"
+
+    @cached_property
+    def hamiltonian(self) -> Matrix:
+        """The matrix whose stable invariant subspace is spanned by the columns of [I; X].
+
+        In discrete time it is the Cayley transform of the symplectic pencil, from which the input
+        is first eliminated, so that neither A nor R need be invertible.
+        """
+        A, B, Q, R, N = self.matrices
+        if not self.dt:
+            if R.rank() < R.nrows:
+                raise InputError("R must be invertible in continuous time")
+            inverse = R.inv()
+            shifted = A - B @ inverse @ N.T
+            return block([[shifted, -B @ inverse @ B.T], [N @ inverse @ N.T - Q, -shifted.T]])
+        I, O = A**0, A * 0
+        inputs = vstack(B, -N, R)
+        if inputs.rank() < B.ncols:
+            raise NoSolutionError("some input has neither effect nor cost, so there is no gain")
+        eliminator = inputs.T.nullspace().T
+        M = eliminator @ block([[A, O], [-Q, I], [N.T, B.T * 0]])
+        L = eliminator @ block([[I, O], [O, A.T], [B.T * 0, -B.T]])
+        if (M + L).rank() < M.nrows:
+            raise self._on_boundary()
+        return (M + L).inv() @ (M - L)
+
+    def _on_boundary(self) -> NoSolutionError:
+        name = "symplectic pencil" if self.dt else "Hamiltonian matrix"
+        return NoSolutionError(
+            f"there is no stabilising solution: the {name} has an eigenvalue on {self.boundary}, "
+            "as it does when a mode there is left out of the cost or the noise"
+        )
+
+    @cached_property
+    def characteristic(self) -> Polynomial:
+        """The characteristic polynomial of the Hamiltonian matrix, which is even."""
+        return self.hamiltonian.charpoly()
+
+    def stabilises(self, K: Matrix) -> bool:
+        """Whether A - B K, which has no parameters, is stable."""
+        return is_stable_by_balls((self.A - self.B @ K).charpoly(), self.dt)
+
+    def solve(self, digits: int | None = None, positive: tuple[Element, ...] = ()) -> Solution:
+        """In closed form if there is one and no digits are asked for; else to digits."""
+        if not may_be_stabilisable(self.A, self.B, self.dt):
+            raise NoSolutionError(f"there is no stabilising solution: {self.unreachable}")
+        if any(axis_pairs(factor) for factor, _ in in_square(self.characteristic).factors()):
+            raise self._on_boundary()
+        if digits is None and (found := stable_half(self.characteristic, positive)):
+            return self._closed_form(*found)
+        if self.has_parameters:
+            raise UndecidedError(NO_CLOSED_FORM)
+        return self._to_digits(digits or DEFAULT_DIGITS)
+
+    def _closed_form(self, half: Polynomial, form: ClosedForm) -> Solution:
+        """The stable subspace is the kernel of half(H), and it must hold the columns of [I; X]."""
+        H, n = self.hamiltonian, self.A.nrows
+        power, total = H**0, (H * 0).over(half.field)
+        for coefficient in half.coefficients:
+            total, power = total + power * coefficient, power @ H
+        X = total[:, n:].solve(-total[:, :n])
+        if X is None:
+            raise NoSolutionError(
+                "there is no stabilising solution: the stable subspace of the Hamiltonian matrix "
+                "has no basis of the form [I; X]"
+            )
+        return Solution(X, self.gain(X), form, half=half)
+
+    def _to_digits(self, digits: int) -> Solution:
+        working = digits + _GUARD_DIGITS
+
+        def gain(X: Matrix) -> Matrix:
+            return rounded(self.gain((X + X.T) / 2), working)
+
+        if not self.A.nrows:
+            return Solution(self.A, self.B.T, digits=digits)
+        X = refined_solution(self.hamiltonian, working, lambda X: self.stabilises(gain(X)))
+        X, K = (rounded(matrix, digits, working - 5) for matrix in ((X + X.T) / 2, gain(X)))
+        if not self.stabilises(K):
+            raise UndecidedError(
+                f"rounded to {digits} digits the gain does not stabilise; ask for more"
+            )
+        return Solution(X, K, digits=digits)
+
+
+def rounded(matrix: Matrix, digits: int, noise: int | None = None) -> Matrix:
+    """Each entry to that many digits, or zero if it is `noise` digits below the largest."""
+    matrix = rational_matrix(matrix, 4 * digits + 20)
+    floor = QQ.zero if noise is None else largest(matrix) / 10**noise
+    return matrix.map(lambda x: to_digits(x, digits) if abs(x) > floor else 0)

@@ -1,0 +1,267 @@
+"""The stabilising solution of an algebraic Riccati equation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, ClassVar
+
+import sympy
+
+from symctl.algebra import QQ, Matrix, Rational, Roots, conditions_of
+from symctl.algebra.rounding import from_binary
+from symctl.algebra.square_roots import components
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.errors import InputError
+from symctl.core.result import Check, Result, result
+from symctl.core.symbols import default_variable
+from symctl.design.optimal.equation import RiccatiEquation, Solution
+from symctl.design.optimal.stable_half import decimal, read_digits
+from symctl.design.optimal.weights import WeightReader
+from symctl.frequency.assumptions import Inequalities, assumption_facts
+from symctl.reading import read_dt
+
+_SHOWN_STATES = 4
+
+
+@result
+class RiccatiSolution(Result):
+    """The result of `riccati`: the symmetric `X`, and the gain `K` that makes A - B K stable."""
+
+    _equation: RiccatiEquation
+    _solution: Solution
+
+    _fields = ("X", "K", "residual", "digits", "assumptions")
+    _title: ClassVar[str] = "Riccati equation"
+    _purpose: ClassVar[str] = "The equation, and the gain that goes with its solution, are these."
+    _names: ClassVar[tuple[str, str, str]] = ("X", "K", "A - BK")
+    _forms: ClassVar[tuple[tuple[str, str], ...]] = (
+        ("AᵀX + XA - (XB + N)K + Q", "R⁻¹(BᵀX + Nᵀ)"),
+        ("AᵀXA - X - (AᵀXB + N)K + Q", "(R + BᵀXB)⁻¹(BᵀXA + Nᵀ)"),
+    )
+
+    @property
+    def exact(self) -> bool:
+        """True for a closed form, and False for digits."""
+        return self._solution.form is not None
+
+    @property
+    def digits(self) -> int | None:
+        """The significant digits of an inexact solution; None for a closed form."""
+        return self._solution.digits
+
+    @property
+    def dt(self) -> Any:
+        """The time base."""
+        return self._equation.dt
+
+    @property
+    def assumptions(self) -> Inequalities:
+        """Inequalities in the parameters under which the closed form is the stabilising one."""
+        return self._solution.form.assumptions if self._solution.form else ()
+
+    def _public(self, matrix: Matrix) -> sympy.ImmutableMatrix:
+        form, digits = self._solution.form, self._solution.digits or 0
+        if form:
+            return form.matrix(matrix)
+        entries = [decimal(entry, matrix.field, digits) for entry in matrix.entries()]
+        return sympy.ImmutableMatrix(*matrix.shape, entries)
+
+    def _oriented(self, matrix: Any) -> Any:
+        """Between a regulator's matrices and this result's, which are transposed for a filter."""
+        return matrix
+
+    @cached_property
+    def X(self) -> sympy.ImmutableMatrix:
+        """The stabilising solution."""
+        return self._public(self._solution.X)
+
+    @cached_property
+    def K(self) -> sympy.ImmutableMatrix:
+        """The gain."""
+        return self._oriented(self._public(self._solution.K))
+
+    @cached_property
+    def closed_loop(self) -> sympy.ImmutableMatrix:
+        """The stable matrix A - B K."""
+        return self._oriented(self._public(self._equation.A - self._equation.B @ self._solution.K))
+
+    @cached_property
+    def poles(self) -> tuple[complex, ...]:
+        """The eigenvalues of the optimal closed loop, from the exact Hamiltonian matrix."""
+        s = sympy.Symbol("s")
+        roots = Roots(self._equation.characteristic, s).numeric(30)[: self._equation.A.nrows]
+        values = (complex((1 + x) / (1 - x) if self.dt else x) for x in roots)
+        return tuple(sorted(values, key=lambda x: (x.real, x.imag)))
+
+    @cached_property
+    def residual(self) -> float:
+        """The largest entry of the residual, over the size of the terms; 0 for a closed form."""
+        if self.exact:
+            return 0.0
+        return float(self._equation.relative_residuals(self._solution.X, self._solution.K)[0])
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        equation, solution = self._equation, self._solution
+        if not equation.has_parameters:
+            return ()
+        field = solution.X.field
+        entries = (*solution.X.entries(), *solution.K.over(field).entries())
+        parts = [part for entry in entries for part in components(field, entry)]
+        found = conditions_of(*equation.matrices, *parts)
+        positive = [x.lhs for x in self.assumptions]
+        return [x for x in found if x not in positive and -x not in positive]
+
+    def _checks(self) -> Iterator[Check]:
+        equation, form = self._equation, self._solution.form
+        public = (self.X, self._oriented(self.K))
+        if not form:
+            X, K = (Matrix(QQ, _rationals(matrix), matrix.cols) for matrix in public)
+            tolerance = Rational(100, 10 ** (self.digits or 0))
+            first, second = equation.relative_residuals(X, K)
+            yield "the solution is symmetric", X == X.T
+            yield "the residual is within the digits", first <= tolerance
+            yield "the gain belongs to the solution", second <= tolerance
+            yield "the closed loop is stable", equation.stabilises(K)
+            return
+        tower = form.tower.copy()
+        read = [[[*map(tower.read, row)] for row in matrix.tolist()] for matrix in public]
+        X, K = (Matrix(tower.field, rows, equation.A.nrows) for rows in read)
+        yield "the solution is symmetric", X == X.T
+        yield "the residual is zero", equation.residual(X, K).is_zero
+        yield "the gain belongs to the solution", equation.weight(X) @ K == equation.coupling(X)
+        closed = (equation.A - equation.B @ K).charpoly()
+        if equation.has_parameters:
+            half = self._solution.half
+            image = closed.bilinear() if self.dt else closed
+            yield "the closed loop has the stable factor", image.monic() == half
+        else:
+            yield "the closed loop is stable", equation.stabilises(K)
+
+    def _derive(self) -> Iterator[Step]:
+        equation, solution, (x, k, closed) = self._equation, self._solution, self._names
+        small, s = equation.A.nrows <= _SHOWN_STATES, sympy.Symbol("s")
+        residual, gain = self._forms[bool(self.dt)]
+        if equation.N.is_zero:
+            residual, gain = map(_without_cross_weight, (residual, gain))
+        yield Step(self._purpose, Equation(residual, 0), Equation(k, gain))
+        H = equation.hamiltonian.to_sympy()
+        name = (
+            "the Cayley transform {} of the symplectic pencil"
+            if self.dt
+            else "the Hamiltonian matrix {}"
+        )
+        yield Step(
+            Sentence(
+                f"The columns of {{}} span the stable invariant subspace of {name}.",
+                Math(f"[I; {x}]"),
+                Math("H"),
+            ),
+            *([Equation("H", H)] if small else []),
+            H=H,
+        )
+        characteristic = equation.characteristic
+        yield Step(
+            "Its eigenvalues pair off across the imaginary axis, and none lies on it.",
+            *([Equation("det(sI - H)", characteristic.factored(s))] if small else []),
+            *assumption_facts(self.assumptions),
+            characteristic=characteristic.to_poly(s),
+        )
+        if solution.form and solution.half:
+            terms = enumerate(map(solution.form.expression, solution.half.coefficients))
+            half = sympy.Add(*(c * s**power for power, c in terms))
+            yield Step(
+                "The stable eigenvalues are the roots of the spectral factor.",
+                Equation("p(s)", half),
+                factor=half,
+            )
+            reason = Sentence(
+                "The subspace is the kernel of {}, so {} solves the linear equations {}.",
+                Math("p(H)"),
+                Math(x),
+                Math(f"p(H)[I; {x}] = 0"),
+            )
+            yield Step(reason, self._shown(x, self.X), X=self.X)
+        else:
+            yield Step(
+                "A Schur form gives the subspace in floating point, and Newton's method refines "
+                f"it to {self.digits} digits on exact residuals.",
+                self._shown(x, self.X),
+                Fact("Relative residual", self.residual),
+                X=self.X,
+            )
+        reason = Sentence("The gain follows, and {} is stable.", Math(closed))
+        yield Step(reason, self._shown(k, self.K), *self._pole_facts(), K=self.K)
+
+    def _shown(self, name: str, matrix: sympy.ImmutableMatrix) -> Equation:
+        return Equation(name, matrix, relation="=" if self.exact else "≈")
+
+    def _pole_facts(self) -> list[Block]:
+        if self._equation.has_parameters:
+            return []
+        return [Fact("Closed-loop poles", tuple(x if x.imag else x.real for x in self.poles))]
+
+    def _report(self) -> Report:
+        x, k, closed = self._names
+        how = "in closed form" if self.exact else f"to {self.digits} digits"
+        verdict = Sentence(f"The solution is found {how}, and {{}} is stable.", Math(closed))
+        blocks: list[Block] = [self._shown(k, self.K), self._shown(x, self.X), *self._pole_facts()]
+        if not self.exact:
+            blocks.append(Fact("Relative residual", self.residual))
+        return Report(self._title, verdict, [*blocks, *assumption_facts(self.assumptions)])
+
+    @property
+    def _var(self) -> sympy.Symbol:
+        return default_variable(self.dt)
+
+
+def _without_cross_weight(text: str) -> str:
+    return re.sub(r"\((\w+) \+ Nᵀ?\)", r"\1", text)
+
+
+def _rationals(matrix: sympy.MatrixBase) -> list[list[Rational]]:
+    if not all(x.is_Float or x.is_Rational for x in matrix):
+        raise InputError("an inexact solution holds numbers only")
+    return [
+        [from_binary(x) if x.is_Float else QQ.convert(x) for x in row] for row in matrix.tolist()
+    ]
+
+
+def riccati(
+    A: Any, B: Any, Q: Any, R: Any = 1, *, N: Any = None, dt: Any = 0, digits: int | None = None
+) -> RiccatiSolution:
+    """The stabilising solution of AᵀX + XA - (XB + N) R⁻¹ (XB + N)ᵀ + Q = 0.
+
+    In discrete time the equation is AᵀXA - X - (AᵀXB + N)(R + BᵀXB)⁻¹(AᵀXB + N)ᵀ + Q = 0. The
+    solution is in closed form where the spectral factor of the Hamiltonian matrix is; otherwise
+    it has 30 digits, and `.exact` is False.
+
+    Args:
+        A: The state matrix.
+        B: The input matrix.
+        Q: Symmetric, and not necessarily positive. A scalar is that multiple of the identity.
+        R: Likewise, and invertible in continuous time.
+        N: The cross weight.
+        dt: The time base.
+        digits: Give this many digits, even if there is a closed form.
+
+    Raises:
+        NoSolutionError: It is proved that no stabilising solution exists.
+
+    >>> import symctl as sc
+    >>> sc.riccati("[0, 1; 0, 0]", "[0; 1]", 1, 1).X
+    Matrix([
+    [sqrt(3),       1],
+    [      1, sqrt(3)]])
+    >>> sc.riccati(1, 1, 1, 1, dt=True, digits=25).X[0]
+    1.618033988749894848204587
+    """
+    reader = WeightReader(A, B, Q, R, N)
+    a = reader.square("A", A)
+    b = reader.ports("B", B, a)
+    q, r = reader.weight("Q", Q, a.nrows), reader.weight("R", R, b.ncols)
+    equation = RiccatiEquation(a, b, q, r, reader.cross("N", N, b), read_dt(dt))
+    return RiccatiSolution(
+        equation, equation.solve(digits if digits is None else read_digits(digits))
+    )

@@ -1,0 +1,139 @@
+"""The stable half of an even polynomial, in square roots where its factors allow it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy
+
+from symctl.algebra import QQ, Element, Field, Matrix, Polynomial, real_roots
+from symctl.algebra.rounding import approximate, to_digits
+from symctl.algebra.square_roots import NotPositive, Tower
+from symctl.core.errors import InputError, UndecidedError
+from symctl.frequency.assumptions import (
+    Inequalities,
+    inequalities,
+    positive_symbols,
+    stability_assumptions,
+    trial_points,
+    with_positive,
+)
+
+#: Each square root may double the length of every entry.
+MOST_SQUARE_ROOTS = 4
+DEFAULT_DIGITS = 30
+_MOST_DIGITS = 10_000
+NO_CLOSED_FORM = (
+    "no closed form in square roots was found, and digits need numbers; give the parameters "
+    "values with subs()"
+)
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """A tower of square roots, with the inequalities under which they are real and positive."""
+
+    tower: Tower
+    assumptions: Inequalities
+
+    def expression(self, element: Element) -> sympy.Expr:
+        """An element of the tower, as SymPy writes it under the assumptions."""
+        field = self.tower.field
+        expression = field.to_sympy(field.convert(element))
+        if not expression.free_symbols:
+            return expression
+        positive = positive_symbols(self.assumptions)
+        forms = [with_positive(expression, positive)]
+        forms += [sympy.expand_mul(forms[0]), sympy.factor_terms(forms[0])]
+        return min(forms, key=sympy.count_ops)
+
+    def matrix(self, matrix: Matrix) -> sympy.ImmutableMatrix:
+        """A matrix over the tower, as SymPy writes it under the assumptions."""
+        return sympy.ImmutableMatrix(*matrix.shape, [*map(self.expression, matrix.entries())])
+
+
+def read_digits(digits: object) -> int:
+    """A checked number of significant digits."""
+    if isinstance(digits, bool) or not isinstance(digits, int) or not 0 < digits <= _MOST_DIGITS:
+        raise InputError(f"digits must be an integer from 1 to {_MOST_DIGITS}, not {digits!r}")
+    return digits
+
+
+def decimal(element: Element, field: Field, digits: int) -> sympy.Expr:
+    """A real element as a SymPy `Float`, or as an exact zero."""
+    rational = to_digits(approximate(field, element, 4 * digits + 20), digits)
+    return sympy.Float(QQ.to_sympy(rational), digits) if rational else sympy.S.Zero
+
+
+def in_square(even: Polynomial) -> Polynomial:
+    """The q with p(s) = q(s²)."""
+    return even.field.polynomial(even.coefficients[::2])
+
+
+def axis_pairs(factor: Polynomial) -> int:
+    """How many roots y = s² of an irreducible factor put s on the axis; 0 with parameters."""
+    return 0 if factor.has_parameters else sum(root <= 0 for root in real_roots(factor))
+
+
+def stable_half(
+    even: Polynomial, positive: tuple[Element, ...] = (), scale: Element | None = None
+) -> tuple[Polynomial, ClosedForm] | None:
+    """The f with no root on the right and f(s) f(-s) a multiple of `even`; None if not found.
+
+    It is monic, or has the root of `scale` as its leading coefficient. The elements of `positive`
+    are assumed positive too. Roots on the axis must have even multiplicity.
+    """
+    factors = in_square(even).factors()
+    for point in trial_points(even.field.parameters):
+        tower = Tower(even.field, point)
+        try:
+            if any(tower.sign(element) <= 0 for element in positive):
+                continue
+            half = _product_of_halves(factors, tower)
+            if half is None:
+                return None
+            half = half * (1 if scale is None else tower.square_root(scale))
+        except NotPositive:
+            continue
+        assumptions = inequalities(tower.positive)
+        if assumptions is not None:
+            return half.over(tower.field), ClosedForm(tower, assumptions)
+    raise UndecidedError(
+        "no values of the parameters were found for which the spectral factor exists; give them "
+        "values with subs()"
+    )
+
+
+def _product_of_halves(factors: list[tuple[Polynomial, int]], tower: Tower) -> Polynomial | None:
+    total = tower.field.polynomial([1])
+    # The factors of high degree come first: they may have no closed form, and add no root.
+    for factor, multiplicity in reversed(factors):
+        s = factor.field.variable
+        pairs = axis_pairs(factor)
+        if factor.degree == 1 and factor[0] and multiplicity % 2 == 0:
+            pairs = int(tower.sign(factor[0]) > 0)
+        if factor == s:
+            total *= s**multiplicity
+        elif pairs == factor.degree:
+            total *= factor(s * s) ** (multiplicity // 2)
+        elif pairs or (half := _half(factor, tower)) is None or tower.height > MOST_SQUARE_ROOTS:
+            return None
+        else:
+            total *= half**multiplicity
+    return total
+
+
+def _half(factor: Polynomial, tower: Tower) -> Polynomial | None:
+    """The Hurwitz h with h(s) h(-s) = ±factor(s²), for an irreducible factor."""
+    s = factor.field.variable
+    if factor.degree == 1:
+        return s + tower.square_root(-factor[0])
+    if factor.degree == 2:
+        constant = tower.square_root(factor[0])
+        middle = tower.square_root(constant * 2 - factor[1])
+        return tower.field.polynomial([constant, middle, 1])
+    for candidate, _ in factor(s * s).factors():
+        needed = stability_assumptions(candidate) if candidate.degree == factor.degree else None
+        if needed is not None and all(tower.sign(tower.read(x.lhs)) > 0 for x in needed):
+            return candidate
+    return None

@@ -1,0 +1,100 @@
+"""Inequalities in the parameters, under which a closed form holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, product
+
+import sympy
+
+from symctl.algebra import Polynomial
+from symctl.algebra.fields.base import with_real_parameters
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.core.document import Block, Fact
+
+Inequalities = tuple[sympy.StrictGreaterThan, ...]
+Point = dict[sympy.Symbol, sympy.Rational]
+_TRIAL_VALUES = ("2/3", "7/2", "-2/5", "1/13", "-9/2", "41")
+_MOST_TRIALS = 250
+
+
+def with_positive(expression: sympy.Expr, positive: Iterable[sympy.Symbol]) -> sympy.Expr:
+    """The expression as SymPy writes it once it knows that these symbols are positive."""
+    dummies = {x: sympy.Dummy(x.name, positive=True) for x in positive}
+    return expression.xreplace(dummies).xreplace({dummy: x for x, dummy in dummies.items()})
+
+
+def positive_symbols(assumptions: Inequalities) -> list[sympy.Symbol]:
+    """The parameters that are assumed positive."""
+    return [x.lhs for x in assumptions if x.lhs.is_Symbol]
+
+
+def _sign(expression: sympy.Expr, known: Sequence[sympy.Expr]) -> int:
+    """±1 if the sign follows from the known positive expressions, else 0."""
+    for sign in (1, -1):
+        if sign * expression in known:
+            return sign
+    dummies = {x: sympy.Dummy(positive=True) for x in known if x.is_Symbol}
+    real = with_real_parameters(expression.xreplace(dummies))
+    return 1 if real.is_positive else -1 if real.is_negative else 0
+
+
+def inequalities(positives: Iterable[sympy.Expr]) -> Inequalities | None:
+    """That all these are positive, less what is implied; None if one provably is not."""
+    known: list[sympy.Expr] = []
+    for expression in sorted(set(positives), key=sympy.default_sort_key):
+        if not expression.free_symbols:
+            if not expression.is_positive:
+                return None
+            continue
+        rest = sympy.S.One
+        rational = expression.is_rational_function()
+        for factor in sympy.Mul.make_args(sympy.factor(expression) if rational else expression):
+            base, exponent = factor.as_base_exp()
+            if exponent.is_Integer and (sign := _sign(base, known)):
+                rest *= sign**exponent
+            else:
+                rest *= base if exponent.is_odd else factor
+        if rest == -1:
+            return None
+        if rest != 1:
+            known.append(rest)
+    # An early inequality may follow from a simpler one that came later.
+    kept = [x for x in known if x.is_Symbol or _sign(x, [y for y in known if y != x]) != 1]
+    shown = (with_positive(x, (y for y in kept if y.is_Symbol)) for x in kept)
+    return tuple(sympy.Gt(x, 0, evaluate=False) for x in shown)
+
+
+def stability_assumptions(polynomial: Polynomial, dt: object = 0) -> Inequalities | None:
+    """Where a polynomial is stable: () if everywhere, and None if provably nowhere."""
+    if not polynomial.has_parameters:
+        return () if is_stable_polynomial(polynomial, dt) else None
+    positives = []
+    for factor, _ in polynomial.factors():
+        image = factor.bilinear() if dt else factor
+        if image.degree < factor.degree:
+            return None
+        mirrored = image.reflect() * (-1) ** image.degree
+        upper, lower = image + mirrored, image - mirrored
+        for _ in range(image.degree):  # Routh's rows are the remainders of these two.
+            if lower.degree != upper.degree - 1:
+                return None
+            positives.append(image.field.to_sympy(lower.leading / image.leading))
+            upper, lower = lower, upper % lower
+    return inequalities(positives)
+
+
+def trial_points(parameters: Sequence[sympy.Symbol]) -> Iterator[Point]:
+    """A fixed list of rational values for the parameters, the positive ones first."""
+    choices = []
+    for k, x in enumerate(parameters):
+        values = [sympy.Rational(v) * sympy.Rational(10 + k, 10) for v in _TRIAL_VALUES]
+        allowed = [v for v in values if not (x.is_nonnegative if v < 0 else x.is_nonpositive)]
+        choices.append(allowed)
+    for values in islice(product(*choices), _MOST_TRIALS):
+        yield dict(zip(parameters, values, strict=True))
+
+
+def assumption_facts(assumptions: Inequalities) -> list[Block]:
+    """The line of a report that lists the inequalities, if there are any."""
+    return [Fact("Assuming", assumptions)] if assumptions else []

@@ -1,0 +1,1 @@
+"""The H∞, L∞ and H2 norms."""

@@ -1,0 +1,232 @@
+"""The H2 norm, in closed form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import (
+    Element,
+    Matrix,
+    Polynomial,
+    RationalFunction,
+    RationalMatrix,
+    Roots,
+    conditions_of,
+    field_of,
+)
+from symctl.algebra.fields.base import with_real_parameters
+from symctl.core.document import Equation, Math, Report, Sentence, Step, Value
+from symctl.core.errors import InputError
+from symctl.core.result import Check, Result, result
+from symctl.frequency.assumptions import (
+    Inequalities,
+    assumption_facts,
+    positive_symbols,
+    stability_assumptions,
+)
+from symctl.frequency.norms.notation import norm_of, shown
+from symctl.frequency.positivity import on_half_plane
+from symctl.systems.statespace import ss
+from symctl.systems.sylvester import solve_lyapunov
+from symctl.systems.transfer import TransferMatrix, tf
+
+_SHOWN_DEGREE = 4
+
+
+def _split(total: Polynomial, d: Polynomial) -> Polynomial:
+    """The x of degree below d with x(s) d(-s) + x(-s) d(s) = total, for a Hurwitz d."""
+    n = d.degree
+    rows = ([d[2 * i - j] * 2 * (-1) ** j if 2 * i >= j else 0 for j in range(n)] for i in range(n))
+    right = Matrix(d.field, ([total[2 * i]] for i in range(n)), 1)
+    return d.field.polynomial((Matrix(d.field, rows, n).solve(right) or right).entries())
+
+
+@result
+class H2Norm(Result):
+    """The result of `h2_norm`."""
+
+    G: TransferMatrix
+
+    _fields = ("value", "squared", "assumptions")
+
+    @cached_property
+    def _stable_where(self) -> Inequalities | None:
+        return stability_assumptions(self.G._matrix.denominator, self.G.dt)
+
+    @cached_property
+    def _obstacle(self) -> str | None:
+        """Why the norm is infinite, if it is."""
+        if not self.G.is_proper:
+            return "the system is not causal" if self.G.dt else "the system is improper"
+        if not (self.G.dt or self.G.is_strictly_proper):
+            return "the system has direct feedthrough"
+        return "the system is not stable" if self._stable_where is None else None
+
+    @property
+    def finite(self) -> bool:
+        """Whether the norm is finite, under the assumptions."""
+        return self._obstacle is None
+
+    @cached_property
+    def assumptions(self) -> Inequalities:
+        """The inequalities in the parameters that make the system stable. Elsewhere it is `oo`."""
+        return self._stable_where or () if self.finite else ()
+
+    @cached_property
+    def _matrix(self) -> RationalMatrix:
+        """A continuous-time system whose squared norm is that of G, or half of it if G is not."""
+        G = self.G._matrix
+        return on_half_plane(G, True) / RationalFunction(G.field.variable + 1) if self.G.dt else G
+
+    @cached_property
+    def _total(self) -> Polynomial:
+        entries = self._matrix.numerator.entries()
+        return sum((n * n.reflect() for n in entries), self._matrix.field.polynomial())
+
+    @cached_property
+    def _stable_part(self) -> Polynomial:
+        return _split(self._total, self._matrix.denominator)
+
+    @cached_property
+    def _squared(self) -> Element:
+        residue = self._stable_part[max(self._matrix.denominator.degree - 1, 0)]
+        return residue * 2 if self.G.dt else residue
+
+    @cached_property
+    def squared(self) -> sympy.Expr:
+        """The square of the norm, which is rational in the coefficients."""
+        if not self.finite:
+            return sympy.oo
+        squared = self._matrix.field.to_sympy(self._squared)
+        return sympy.factor(squared) if squared.free_symbols else squared
+
+    @cached_property
+    def value(self) -> sympy.Expr:
+        """The norm; `oo` if it is infinite."""
+        squared = self.squared
+        if squared.is_Rational and (squared.p * squared.q).bit_length() > 200:
+            # SymPy's search for square factors would take far longer than the norm did.
+            top, bottom = (sympy.integer_nthroot(part, 2) for part in (squared.p, squared.q))
+            if not (top[1] and bottom[1]):
+                return sympy.Pow(squared, sympy.S.Half, evaluate=False)
+        positive = positive_symbols(self.assumptions)
+        real = {x: sympy.Dummy(real=True) for x in squared.free_symbols if not x.is_real}
+        real.update({x: sympy.Dummy(positive=True) for x in positive})
+        return sympy.sqrt(squared.xreplace(real)).xreplace({y: x for x, y in real.items()})
+
+    def __float__(self) -> float:
+        if not self.finite:
+            return float("inf")
+        self._matrix.field.to_complex(self._squared)  # It refuses parameters.
+        return float(sympy.sqrt(self.squared.evalf(30)))
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        G = self.G._matrix
+        if not G.has_parameters:
+            return ()
+        if self.finite:
+            return conditions_of(G)
+        # The norm may be finite where the cause vanishes or cancels.
+        causes = [x.numerator.leading for x in G.entries() if x]
+        causes += [x.numerator.resultant(x.denominator) for x in G.entries() if x]
+        return conditions_of(G, nonzero=causes)
+
+    def _checks(self) -> Iterator[Check]:
+        G, dt = self.G, self.G.dt
+        proper = G.is_proper if dt else G.is_strictly_proper
+        if G._matrix.denominator.has_parameters:
+            stable = stability_assumptions(G._matrix.denominator, dt) is not None
+        else:
+            poles = Roots(G._matrix.denominator, G.var)
+            stable = (poles.inside if dt else poles.left) == len(poles)
+        finite = proper and stable
+        yield "it is finite just for a stable, causal system", finite == (self.value != sympy.oo)
+        if not finite or self.value == sympy.oo:
+            return
+        S = ss(G)
+        gramian = solve_lyapunov(S._A, S._C.T @ S._C, dt)
+        trace = (S._B.T @ gramian @ S._B + S._D.T @ S._D).trace()
+        squared = field_of(self.squared).convert(self.squared)
+        yield "its square is the trace from the observability Gramian", squared == trace
+        difference = with_real_parameters(sympy.Add(self.value**2, -self.squared))
+        same = difference == 0 or sympy.cancel(difference) == 0
+        yield "the value is the root of the square", same and not self.value.is_negative
+
+    def _shown(self) -> Value:
+        return self.value if self.value.free_symbols else shown(self.value, float(self))
+
+    def _derive(self) -> Iterator[Step]:
+        name = norm_of("G", index="₂")
+        if not self.finite:
+            yield Step(f"The norm is infinite, because {self._obstacle}.", Equation(name, sympy.oo))
+            return
+        s, d = sympy.Symbol("s"), self._matrix.denominator
+        yield Step(
+            "The system is stable, so the squared norm is the energy of its impulse response. By "
+            "Parseval's theorem, that is an integral over frequency.",
+            *assumption_facts(self.assumptions),
+            assumptions=self.assumptions,
+        )
+        if self.G.dt:
+            yield Step(
+                "A bilinear map turns it into twice the integral for a continuous-time system.",
+                Equation("H(s)", "G((1 + s)/(1 - s))/(s + 1)"),
+            )
+        total, part = self._total.to_sympy(s), self._stable_part.to_sympy(s)
+        parts = [Equation("d", d.to_sympy(s)), Equation("q", total), Equation("x", part)]
+        yield Step(
+            Sentence(
+                "Over the common denominator {}, the squared entries add up to {}. Split this "
+                "into a stable part {} and its mirror image, by linear equations for {}.",
+                Math("d"),
+                Math("q(s)/(d(s)d(-s))"),
+                Math("x/d"),
+                Math("x"),
+            ),
+            Equation("x(s)d(-s) + x(-s)d(s)", "q(s)"),
+            *(parts if d.degree <= _SHOWN_DEGREE else []),
+            denominator=d.to_poly(s),
+            stable_part=part,
+        )
+        value = self._shown()
+        yield Step(
+            Sentence(
+                "The integral is the sum of the residues of {}, which is the coefficient of {} "
+                "in {}.",
+                Math("x/d"),
+                s ** max(d.degree - 1, 0),
+                Math("x"),
+            ),
+            Equation(name, value, relation="≈" if isinstance(value, float) else "="),
+            squared=self.squared,
+        )
+
+    def _report(self) -> Report:
+        if not self.finite:
+            return Report("H2 norm", f"The norm is infinite, because {self._obstacle}.")
+        verdict = Sentence("The norm is {}.", self._shown())
+        return Report("H2 norm", verdict, assumption_facts(self.assumptions))
+
+
+def h2_norm(G: Any) -> H2Norm:
+    """The H2 norm: the root of the energy of the impulse response, over all the channels.
+
+    Its square is trace(Bᵀ X B) for the observability Gramian X, plus trace(Dᵀ D) in discrete time.
+    It is `oo` if the transfer matrix is not stable, or has feedthrough in continuous time. With
+    parameters, the formula holds under `.assumptions`, which say where the system is stable.
+
+    >>> import symctl as sc
+    >>> sc.h2_norm("1/(s + 2)").value
+    1/2
+    >>> norm = sc.h2_norm("1/(s^2 + a s + b)")
+    >>> norm.squared, norm.assumptions
+    (1/(2*a*b), (a > 0, b > 0))
+    """
+    system = tf(G)
+    if not system._matrix.narrowed().field.is_real:
+        raise InputError("the H2 norm needs a system with real coefficients")
+    return H2Norm(system)

@@ -1,0 +1,397 @@
+"""The H∞ and L∞ norms, as exact algebraic numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import atan, inf, pi
+from typing import Any
+
+import sympy
+
+from symctl.algebra import (
+    QQ,
+    Element,
+    Matrix,
+    Rational,
+    RationalMatrix,
+    RealAlgebraic,
+    Roots,
+    block,
+    field_of,
+)
+from symctl.algebra.ball_routh import is_stable_by_balls
+from symctl.algebra.rounding import from_binary, square_root_bounds, to_digits
+from symctl.algebra.signs import half_plane_counts
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Value
+from symctl.core.errors import InputError, UndecidedError
+from symctl.core.result import Check, Result, result
+from symctl.frequency.norms.notation import norm_of, shown
+from symctl.frequency.norms.peak import BITS, Peak, square_root
+from symctl.frequency.positivity import gain_is_below, on_half_plane
+from symctl.reading import exact_period, read_scalar
+from symctl.systems.transfer import TransferMatrix, tf
+
+# Reports leave out an exact form whose discriminant may have a higher degree than this.
+_EASY_DEGREE = 40
+_SHOWN_TERMS = 16
+_BOUND_DIGITS = 20
+
+
+@result
+class HinfNorm(Result):
+    """The result of `hinf_norm` or `linf_norm`. It compares exactly with real numbers.
+
+    >>> import symctl as sc
+    >>> norm = sc.hinf_norm("1/(s^2 + s + 1)")
+    >>> norm < 1.1548, norm > 1.1547, norm <= "2/sqrt(3)", norm < "2/sqrt(3)"
+    (True, True, True, False)
+    """
+
+    G: TransferMatrix
+    _axis_only: bool = False
+
+    @property
+    def _fields(self) -> tuple[str, ...]:  # type: ignore[override]
+        exact = ("value", "frequency") if self._is_easy else ()
+        return ("finite", *exact, "bounds", "numeric_frequency")
+
+    @cached_property
+    def _matrix(self) -> RationalMatrix:
+        return on_half_plane(self.G._matrix.narrowed(), self.G.dt)
+
+    @cached_property
+    def _obstacle(self) -> str | None:
+        """Why the norm is infinite, if it is."""
+        if self._matrix.is_proper and is_stable_by_balls(self._matrix.denominator):
+            return None
+        boundary = "the unit circle" if self.G.dt else "the imaginary axis"
+        counts = half_plane_counts(self._matrix.denominator)
+        if not self._matrix.is_proper and not self.G.dt:
+            return "the system is improper"
+        if counts.boundary or not self._matrix.is_proper:
+            return f"a pole lies on {boundary}"
+        if self._axis_only or not counts.unstable:
+            return None
+        return "the system is unstable" if self.G.is_proper else "the system is not causal"
+
+    @property
+    def finite(self) -> bool:
+        """Whether the norm is finite."""
+        return self._obstacle is None
+
+    @cached_property
+    def _peak(self) -> Peak | None:
+        """None when the norm is zero or infinite."""
+        return Peak(self._matrix) if self.finite and not self._matrix.is_zero else None
+
+    @property
+    def _is_easy(self) -> bool:
+        if self._peak is None:
+            return True
+        curve, atoms = self._peak.curve, self._matrix.field.atoms
+        if not all(atom.is_algebraic for atom in atoms):
+            return False
+        return 2 * curve.x_degree * curve.y_degree * 4 ** len(atoms) <= _EASY_DEGREE
+
+    @cached_property
+    def value(self) -> sympy.Expr:
+        """The norm: a rational, a radical or a `CRootOf`; `oo` if it is infinite."""
+        if self._peak is None:
+            return sympy.S.Zero if self.finite else sympy.oo
+        return _square_root_form(self._peak.value)
+
+    @cached_property
+    def frequency(self) -> sympy.Expr | None:
+        """The lowest frequency of the peak, in rad per unit of time; None if there is no peak.
+
+        It is `oo` when the gain only approaches the norm as the frequency grows.
+        """
+        if self._peak is None:
+            return sympy.S.Zero if self.finite else None
+        place = self._peak.place
+        omega = sympy.oo if place is None else _square_root_form(place)
+        if not self.G.dt:
+            return omega
+        angle = sympy.atan(omega, evaluate=not omega.has(sympy.CRootOf))
+        return 2 * angle / exact_period(self.G.dt)
+
+    @cached_property
+    def numeric_frequency(self) -> float | None:
+        """A frequency at which the gain is within `bounds`, found without any exact form."""
+        if self._peak is None:
+            return 0.0 if self.finite else None
+        place = self._peak.enclosure().frequency
+        omega = inf if place is None else float(place)
+        if not self.G.dt:
+            return omega
+        period = exact_period(self.G.dt)
+        angle = pi if place is None else 2 * atan(omega)
+        return None if period.free_symbols else angle / float(period)
+
+    def enclosure(self, digits: int = _BOUND_DIGITS) -> tuple[sympy.Expr, sympy.Expr]:
+        """Proved rational bounds lower ≤ norm ≤ upper, with that many significant digits."""
+        if isinstance(digits, bool) or not isinstance(digits, int) or digits < 1:
+            raise InputError(f"digits must be a positive integer, not {digits!r}")
+        if self._peak is None:
+            return self.value, self.value
+        bits = max(BITS, 4 * digits)
+        lower, upper, _ = self._peak.enclosure(bits)
+        return (
+            QQ.to_sympy(to_digits(square_root_bounds(lower, bits)[0], digits, -1)),
+            QQ.to_sympy(to_digits(square_root_bounds(upper, bits)[1], digits, 1)),
+        )
+
+    @cached_property
+    def bounds(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """`enclosure(20)`."""
+        return self.enclosure()
+
+    def __float__(self) -> float:
+        return float(self.bounds[0])
+
+    def compare(self, gamma: Any) -> int:
+        """-1, 0 or 1 as the norm is below, equal to or above a real number. It is exact."""
+        if isinstance(gamma, float | sympy.Expr) and gamma in (inf, -inf):
+            return -int(self.finite) if gamma > 0 else 1
+        if isinstance(gamma, HinfNorm):
+            if not (self._peak and gamma._peak):
+                return self.compare(gamma.value) if self._peak else -gamma.compare(self.value)
+            return self._compare_square(gamma._peak.value)
+        if isinstance(gamma, sympy.CRootOf):
+            level = RealAlgebraic.of(gamma)
+        else:
+            number = _real_number(gamma)
+            field = field_of(number)
+            square = field.as_rational(number * number)
+            if self._peak and square is not None and field.sign(number) > 0:
+                return self._peak.compare(square)
+            level = RealAlgebraic.of(number)
+        if self._peak is None:
+            return -level.compare(0) if self.finite else 1
+        if not self.bounds[0] <= level <= self.bounds[1]:
+            return -level.compare(self.bounds[0])
+        return square_root(self._peak.value).compare(level)
+
+    def _compare_square(self, square: RealAlgebraic) -> int:
+        assert self._peak
+        return self._peak.value.compare(square)
+
+    def less_than(self, gamma: Any) -> bool:
+        """Whether the norm is strictly below γ, decided exactly."""
+        return self.compare(gamma) < 0
+
+    __lt__ = less_than
+
+    def __le__(self, gamma: Any) -> bool:
+        return self.compare(gamma) <= 0
+
+    def __gt__(self, gamma: Any) -> bool:
+        return self.compare(gamma) > 0
+
+    def __ge__(self, gamma: Any) -> bool:
+        return self.compare(gamma) >= 0
+
+    def _checks(self) -> Iterator[Check]:
+        G, dt = self.G._matrix, self.G.dt
+        poles = Roots(G.denominator, self.G.var)
+        boundary, beyond = (poles.circle, poles.outside) if dt else (poles.axis, poles.right)
+        bounded = not boundary and (bool(dt) or G.is_proper)
+        finite = bounded and (self._axis_only or (G.is_proper and not beyond))
+        lower, upper = self.bounds
+        yield "the poles tell whether the norm is finite", finite == (upper != sympy.oo)
+        if not finite or upper in (0, sympy.oo):
+            yield "the value fits", self.value == upper and (upper != 0 or G.is_zero)
+            return
+        low, high = QQ.convert(lower), QQ.convert(upper)
+        yield "the gain stays below the upper bound", gain_is_below(G, high, dt)
+        witness = self._peak.enclosure().frequency if self._peak else None
+        yield "the gain reaches the lower bound", gain_reaches(self._matrix, witness, low)
+        if self._is_easy or "value" in self.__dict__:
+            slack = high / 10**30
+            yield "the value lies between the bounds", low - slack <= _near(self.value) <= high
+        if self._is_easy or "frequency" in self.__dict__:
+            omega = self.frequency
+            if dt:
+                omega = sympy.tan(omega * exact_period(dt) / 2)
+            at = _near(omega) if omega.is_finite else None
+            reached = gain_reaches(self._matrix, at, low * (1 - Rational(1, 10**20)))
+            yield "the gain peaks at the frequency", reached
+
+    def _shown(self) -> Value:
+        """The norm as a report gives it."""
+        return shown(self.value if self._is_easy else None, float(self))
+
+    def _shown_frequency(self) -> Value:
+        if self.numeric_frequency is None:
+            return self.frequency
+        if not self._is_easy or self.frequency is None or self.frequency.has(sympy.CRootOf):
+            return sympy.oo if self.numeric_frequency == inf else self.numeric_frequency
+        return shown(self.frequency, float(self.frequency))
+
+    def _statement(self, name: Math) -> Equation:
+        """The norm under a name, as an equality only if the exact form is shown."""
+        value = self._shown()
+        return Equation(name, value, relation="≈" if isinstance(value, float) else "=")
+
+    def _derive(self) -> Iterator[Step]:
+        G, name = self.G, norm_of("G")
+        if self._peak is None:
+            reason = f"The norm is infinite, because {self._obstacle}."
+            yield Step(
+                "The system is zero." if self.finite else reason,
+                Equation(name, self.value),
+                value=self.value,
+            )
+            return
+        region = "on the boundary of" if self._axis_only else "outside"
+        yield Step(
+            f"No pole lies {region} the stable region, so the norm is the peak of the largest "
+            "singular value of the frequency response.",
+            *_if_short(len(str(G.to_sympy())) < 200, Equation("G", G._display_().parts[0][1])),
+        )
+        if G.dt:
+            yield Step(
+                "A bilinear map takes the unit circle to the imaginary axis, and keeps the gains.",
+                Equation(G.var, (1 + sympy.Symbol("s")) / (1 - sympy.Symbol("s"))),
+                Equation(Math("ω", r"\omega"), Math("tan(θ/2)", r"\tan(\theta/2)")),
+            )
+        curve, (x, y) = self._peak.curve, sympy.symbols("x y")
+        F = sympy.Add(*(part.to_sympy(x) * y**k for k, part in enumerate(curve.parts)))
+        small = (curve.x_degree + 1) * (curve.y_degree + 1) <= _SHOWN_TERMS and len(str(F)) < 200
+        yield Step(
+            Sentence(
+                "With {}, the squared singular values are the roots {} of {}. Cleared of "
+                f"denominators, this is a polynomial {{}} of degree {curve.x_degree} in {{}}.",
+                Math("x = ω²", r"x = \omega^2"),
+                y,
+                Math("det(yI - G*G)", r"\det(yI - G^*G)"),
+                Math("F"),
+                x,
+            ),
+            *_if_short(small, Equation("F(x, y)", F)),
+            curve=F,
+        )
+        ends = [float(end) ** 0.5 for end in self._peak.ends]
+        yield Step(
+            "The peak is at an end of the frequency range, or at a point where the gain is "
+            "stationary.",
+            Fact("Gain at the lowest frequency", ends[0]),
+            Fact("Gain at the highest frequency", ends[1]),
+            Equation("F", Math("∂F/∂x", r"\partial F/\partial x"), 0),
+            ends=ends,
+        )
+        yield Step(
+            Sentence(
+                "A level above both ends bounds the gain exactly when {} has no root {} there. "
+                "Counting roots at rational levels encloses the norm, and singles it out among "
+                "the stationary values.",
+                Math("F"),
+                Math("x ≥ 0", r"x \ge 0"),
+            ),
+            self._statement(name),
+            Fact("Peak frequency", self._shown_frequency()),
+            bounds=self.bounds,
+        )
+
+    def _report(self) -> Report:
+        title = "L∞ norm" if self._axis_only else "H∞ norm"
+        if not self.finite:
+            return Report(title, f"The norm is infinite, because {self._obstacle}.")
+        verdict = Sentence("The norm is {}.", self._shown())
+        blocks: list[Block] = [Fact("Peak frequency", self._shown_frequency())]
+        if isinstance(self._shown(), float):
+            lower, upper = (Math(str(sympy.Float(x, _BOUND_DIGITS))) for x in self.bounds)
+            blocks.append(Fact("Proved bounds", Sentence("from {} to {}", lower, upper)))
+        return Report(title, verdict, blocks)
+
+
+def _if_short(short: bool, shown: Block) -> list[Block]:
+    return [shown] if short else []
+
+
+def _real_number(data: Any) -> Element:
+    number = read_scalar(data)
+    field = field_of(number)
+    if field.parameters or not field.is_real:
+        raise InputError(f"a norm is compared with a real number, not with {number}")
+    return number
+
+
+def _square_root_form(square: RealAlgebraic) -> sympy.Expr:
+    """√square in radicals if its degree allows, and as one `CRootOf` otherwise."""
+    if square.polynomial.degree <= 2 and square.polynomial.field is not QQ:
+        return sympy.sqrt(square.to_sympy())
+    root = square_root(square)
+    if square.polynomial.degree == 2 < root.polynomial.degree:
+        return sympy.sqrt(square.to_sympy())
+    try:
+        return root.to_sympy()
+    except UndecidedError:
+        raise UndecidedError(
+            "SymPy has no exact form for this number; use float(), enclosure() or compare()"
+        ) from None
+
+
+def _near(number: sympy.Expr) -> Rational:
+    """A rational that agrees with a real number to some 40 digits."""
+    if isinstance(number, sympy.CRootOf):
+        root = RealAlgebraic.of(number)
+        root.refine(140)
+        return root.lower
+    return QQ.convert(number) if number.is_Rational else from_binary(number.evalf(45))
+
+
+def gain_reaches(G: RationalMatrix, omega: Rational | None, level: Rational) -> bool:
+    """Whether σ_max(G(jω)) ≥ level, by the inertia of a real matrix. None is ω = ∞."""
+    if omega is None:
+        value = G.at_infinity()
+    else:
+        numerator = G.numerator * G.denominator.reflect()
+        size = (G.denominator * G.denominator.reflect()).on_axis()[0](omega)
+        real, imaginary = (
+            Matrix.of(numerator.map(lambda entry, k=k: entry.on_axis()[k])(omega)) / size
+            for k in (0, 1)
+        )
+        value = block([[real, -imaginary], [imaginary, real]])
+    gram = value.T @ value
+    return not (gram**0 * (level * level) - gram).is_positive_definite()
+
+
+def _numeric_system(G: Any, what: str) -> TransferMatrix:
+    system = tf(G)
+    if system.parameters:
+        names = ", ".join(map(str, system.parameters))
+        raise InputError(
+            f"{what} is only piecewise algebraic in a parameter; give {names} a value with subs()"
+        )
+    if not system._matrix.narrowed().field.is_real:
+        raise InputError(f"{what} needs a system with real coefficients")
+    return system
+
+
+def hinf_norm(G: Any) -> HinfNorm:
+    """The H∞ norm: the peak over frequency of the largest singular value of a stable system.
+
+    It is the norm of the transfer matrix, so hidden modes do not count, and it is `oo` unless
+    that matrix is stable and proper. `float()` comes from a proved enclosure, and `norm < γ`
+    from counting roots; neither waits for the minimal polynomial that `.value` needs.
+
+    >>> import symctl as sc
+    >>> norm = sc.hinf_norm("1/(s^2 + s + 1)")
+    >>> norm.value, norm.frequency, round(float(norm), 6)
+    (2*sqrt(3)/3, sqrt(2)/2, 1.154701)
+    >>> sc.hinf_norm(sc.tf("1/(z + 1/2)", dt=True)).frequency
+    pi
+    """
+    return HinfNorm(_numeric_system(G, "the H∞ norm"))
+
+
+def linf_norm(G: Any) -> HinfNorm:
+    """The L∞ norm: the peak gain on the imaginary axis or unit circle, stable system or not.
+
+    >>> import symctl as sc
+    >>> sc.linf_norm("1/(s - 2)").value, sc.hinf_norm("1/(s - 2)").value
+    (1/2, oo)
+    """
+    return HinfNorm(_numeric_system(G, "the L∞ norm"), True)

@@ -1,0 +1,150 @@
+"""The Riccati equation of a Hamiltonian matrix, in floating point and to any number of digits.
+
+For H = [A, B; C, D] in n×n blocks, the columns of [I; X] span an invariant subspace exactly when
+C + D X - X A - X B X = 0. The solution is the stabilising one if A + B X is Hurwitz.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from math import ceil, log2
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from symctl.algebra import QQ, Matrix, Rational
+from symctl.algebra.rounding import approximate, binary_exponent, from_binary
+from symctl.core.errors import UndecidedError
+
+_MOST_SIGN_STEPS = 120
+# A Newton step that gains fewer bits than this is no longer converging.
+_LEAST_GAIN = 2
+
+
+def stabilising_solution(H: np.ndarray) -> np.ndarray | None:
+    """X by the ordered Schur form; None if rounding hides any stabilising solution."""
+    from scipy import linalg
+
+    n = len(H) // 2
+    if not n:
+        return np.zeros((0, 0))
+    if not np.isfinite(H).all():
+        return None
+    balanced, (scale, _) = linalg.matrix_balance(H, permute=False, separate=True)
+    try:
+        _, vectors, count = linalg.schur(balanced, sort="lhp")
+        if count != n:
+            return None
+        X = np.linalg.solve(vectors[:n, :n].T, vectors[n:, :n].T).T
+    except np.linalg.LinAlgError:
+        return None
+    X = scale[n:, None] * X / scale[:n]
+    return X if np.isfinite(X).all() else None
+
+
+def largest(matrix: Matrix) -> Rational:
+    """The largest size of an entry of a rational matrix."""
+    return max(map(abs, matrix.entries()), default=QQ.zero)
+
+
+def rational_matrix(matrix: Matrix, bits: int) -> Matrix:
+    """A real matrix over ℚ, with any irrational entry right to that many bits."""
+    return matrix.map(lambda entry: approximate(matrix.field, entry, bits), QQ)
+
+
+def _exactly(rows: Any, size: int) -> Matrix:
+    return Matrix(QQ, ([from_binary(x) for x in row] for row in rows.tolist()), size)
+
+
+def _multiple_precision(matrix: Matrix) -> mpmath.matrix:
+    return mpmath.matrix([[mpmath.mpf(int(x.p)) / int(x.q) for x in row] for row in matrix.rows])
+
+
+def _sign_step(Z: mpmath.matrix) -> tuple[mpmath.matrix, Any]:
+    """The inverse, and the scale that balances it against Z."""
+    inverse = Z**-1
+    return inverse, mpmath.sqrt(mpmath.mnorm(inverse, 1) / mpmath.mnorm(Z, 1))
+
+
+def _settled(new: mpmath.matrix, old: mpmath.matrix) -> bool:
+    return bool(mpmath.mnorm(new - old, 1) <= mpmath.mp.eps**0.5 * mpmath.mnorm(new, 1))
+
+
+def _start_in_mpmath(H: Matrix) -> Matrix:
+    """X from the matrix sign function, whose kernel after adding I is the stable subspace."""
+    n, Z = H.nrows // 2, _multiple_precision(H)
+    for _ in range(_MOST_SIGN_STEPS):
+        inverse, scale = _sign_step(Z)
+        Z, old = (Z * scale + inverse / scale) / 2, Z
+        if _settled(Z, old):
+            break
+    shifted = Z + mpmath.eye(2 * n)
+    left, right = shifted[:, :n], shifted[:, n:]
+    return _exactly(-((right.T * right) ** -1) * (right.T * left), n)
+
+
+def _correct_in_mpmath(left: Matrix, right: Matrix, residual: Matrix) -> Matrix:
+    """The E with left·E + E·right = residual, for Hurwitz matrices, by the sign iteration."""
+    A, B, C = map(_multiple_precision, (left, right, residual))
+    for _ in range(_MOST_SIGN_STEPS):
+        (inverse, scale), other = _sign_step(A), B**-1
+        C = (C * scale + inverse * C * other / scale) / 2
+        A, B, old = (A * scale + inverse / scale) / 2, (B * scale + other / scale) / 2, A
+        if _settled(A, old):
+            break
+    return _exactly(-C / 2, left.nrows)
+
+
+def _correct_in_doubles(left: Matrix, right: Matrix, residual: Matrix) -> Matrix:
+    from scipy.linalg import solve_sylvester
+
+    unit = Rational(2) ** binary_exponent(largest(residual))
+    parts = (np.array(m.rows, dtype=float) for m in (left, right, residual / unit))
+    return _exactly(solve_sylvester(*parts), left.nrows) * unit
+
+
+def _newton(H: Matrix, X: Matrix, bits: int, correct: Callable[..., Matrix]) -> Matrix | None:
+    """Refine X until a step is below 2^-bits of it. Residuals are exact; only steps are rounded."""
+    n = X.nrows
+    A, B, C, D = H[:n, :n], H[:n, n:], H[n:, :n], H[n:, n:]
+    last, stalls = None, 0
+    while stalls < 4:
+        closed = A + B @ X
+        residual = C + D @ X - X @ closed
+        if residual.is_zero:
+            return X
+        step = correct(X @ B - D, closed, residual)
+        X, size = X + step, largest(step)
+        if size * 2**bits <= largest(X):
+            return X
+        unit = Rational(2) ** (binary_exponent(largest(X)) - 2 * bits)
+        X = X.map(lambda x, unit=unit: (x / unit).floor() * unit)
+        stalls += last is not None and size * 2**_LEAST_GAIN > last
+        last = size
+    return None
+
+
+def refined_solution(H: Matrix, digits: int, accept: Callable[[Matrix], bool]) -> Matrix:
+    """A rational X that agrees with the stabilising solution to that many digits, normwise.
+
+    Newton's steps are solved in double precision while that converges, and otherwise in mpmath at
+    a rising precision. `accept` proves that a solution is the stabilising one.
+    """
+    bits = ceil(digits * log2(10))
+    H, n = rational_matrix(H, 3 * bits + 200), H.nrows // 2
+    for precision in (0, 200, 800):
+        try:
+            with warnings.catch_warnings(action="ignore"), mpmath.workprec(precision + bits):
+                if precision:
+                    X = _newton(H, _start_in_mpmath(H), bits, _correct_in_mpmath)
+                elif (start := stabilising_solution(np.array(H.rows, dtype=float))) is not None:
+                    X = _newton(H, _exactly(start, n), bits, _correct_in_doubles)
+                else:
+                    continue
+        except (ArithmeticError, ValueError):  # A singular matrix, or an overflow.
+            continue
+        if X is not None and accept(X):
+            return X
+    raise UndecidedError("Newton's method did not converge to a stabilising solution")
