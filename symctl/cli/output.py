@@ -94,11 +94,14 @@ def render(answer: Any, options: Options) -> str:
 
     if isinstance(answer, str):
         return answer.rstrip("\n")
-    steps, full = options.steps, options.full
+    steps, full, picture = options.steps, options.full, ""
+    if options.plot:
+        folder = options.output.parent if options.output else os.curdir
+        picture = Path(os.path.relpath(options.plot, folder)).as_posix()
     if options.format == "latex":
-        return printing.to_latex(answer, steps, options.standalone, full=full)
+        return printing.to_latex(answer, steps, options.standalone, full=full, picture=picture)
     if options.format == "markdown":
-        return printing.to_markdown(answer, steps, full=full)
+        return printing.to_markdown(answer, steps, full=full, picture=picture)
     if options.format == "json":
         return printing.to_json(answer, steps)
     width = _WIDEST if options.output else text_width()
@@ -134,5 +137,6 @@ def deliver(returned: Any, options: Options) -> int:
         show(text, sys.stdout)
     if verification is None:
         return outcome.status
-    show(str(verification), sys.stderr)
+    passed = f"verified: all {len(verification.checks)} checks hold"
+    show(passed if verification else str(verification), sys.stderr)
     return outcome.status if verification else 1

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import re
 from typing import Any
+from urllib.parse import quote
 
 from symctl.core.document import Derivation, Fact, Listing, Report, Section, Sentence, Step, Table
 from symctl.core.printing.data import data_of
@@ -58,9 +60,17 @@ def to_text(
 
 
 def to_latex(
-    value: Any, steps: bool = True, standalone: bool = False, *, full: bool = False
+    value: Any,
+    steps: bool = True,
+    standalone: bool = False,
+    *,
+    full: bool = False,
+    picture: str = "",
 ) -> str:
-    """A fragment or a whole document; a value that is no document gives a bare formula."""
+    """A fragment or a whole document; a value that is no document gives a bare formula.
+
+    `picture` is the path of a plot to show at the end, if pdfLaTeX can include it.
+    """
     value = _shown(value)
     if not (standalone or is_document(value)):
         return _formula(value, full)
@@ -68,17 +78,20 @@ def to_latex(
     writer = LatexWriter(whole, PAGE_WIDTH if standalone else FRAGMENT_WIDTH)
     writer.write(value, steps)
     body = writer.text()
+    if re.fullmatch(r"[\w./: +-]+\.(?:pdf|png|jpe?g)", picture):
+        body += f"\n\n\\begin{{center}}\n\\includegraphics[width=0.8\\linewidth]{{{picture}}}"
+        body += "\n\\end{center}"
     return f"{PREAMBLE}\\begin{{document}}\n\n{body}\n\n\\end{{document}}" if standalone else body
 
 
-def to_markdown(value: Any, steps: bool = True, *, full: bool = False) -> str:
-    """Markdown, with LaTeX between dollar signs."""
+def to_markdown(value: Any, steps: bool = True, *, full: bool = False, picture: str = "") -> str:
+    """Markdown, with LaTeX between dollar signs, and the plot at the path `picture`."""
     value = _shown(value)
     if not is_document(value):
         return f"$$\n{_formula(value, full)}\n$$"
     writer = MarkdownWriter(full)
     writer.write(value, steps)
-    return writer.text()
+    return writer.text() + (f"\n\n![Plot]({quote(picture)})" if picture else "")
 
 
 def to_notebook(value: Any) -> str:

@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from symctl.core.printing.breaking import wrap
 from symctl.core.printing.characters import latex_prose, markdown_prose
 from symctl.core.printing.latex_notation import LatexNotation, measure, row_break
 from symctl.core.printing.notation import BREAK, WEAK, unmarked
-from symctl.core.printing.writer import Cells, Writer, wrap
+from symctl.core.printing.writer import Cells, Writer
 
 # In ems: the text of the article class at 10 pt, and that of the standalone page.
 FRAGMENT_WIDTH, PAGE_WIDTH = 34.0, 41.0
 PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \usepackage[margin=25mm]{geometry}
-\usepackage{amsmath,amssymb}
+\usepackage{amsmath,amssymb,graphicx}
 \allowdisplaybreaks
 \raggedbottom
 \setlength{\parindent}{0pt}

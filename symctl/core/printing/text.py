@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 from symctl.core.printing.characters import terminal_prose
-from symctl.core.printing.notation import unmarked
+from symctl.core.printing.notation import BREAK, unmarked
 from symctl.core.printing.text_notation import TextNotation
-from symctl.core.printing.writer import Cells, Writer, wrap
+from symctl.core.printing.writer import Cells, Writer
 
 WIDTH = 100
 _INDENT = "  "
@@ -27,8 +28,8 @@ def aligned_matrix(before: str, cells: Cells) -> list[str]:
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    lines = wrap(re.sub(" (?! )", " \x01", text), width, len)
-    return [line.replace(_TIE, " ") for line in lines]
+    lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    return [line.replace(_TIE, " ") for line in lines or [""]]
 
 
 class TextWriter(Writer):
@@ -51,7 +52,8 @@ class TextWriter(Writer):
         return terminal_prose(text)
 
     def inline(self, formula: str) -> str:
-        return unmarked(formula).replace(" ", _TIE) if len(formula) < 40 else formula
+        pieces = [formula] if len(formula) < 40 else re.split(f"(?<= ){BREAK}", formula)
+        return "".join(re.sub(" (?=.)", _TIE, x) if len(x) < 40 else x for x in pieces)
 
     def cell_width(self, cell: str) -> float:
         return len(unmarked(cell))

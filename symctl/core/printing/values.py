@@ -32,6 +32,10 @@ class Grid:
         return f"{len(self.rows)}×{self.ncols}"
 
 
+class Parts(list[Equation]):
+    """The named matrices of a model."""
+
+
 def normal(value: Any) -> Any:
     """The value as one of the few types that the printers know."""
     if isinstance(value, sympy.MatrixBase):
@@ -41,7 +45,7 @@ def normal(value: Any) -> Any:
     if isinstance(value, sympy.Basic | str | bool | float | complex) or value is None:
         return value
     if isinstance(value, Listing):
-        named = [Equation(name, part) for name, part in value.parts if name.isupper()]
+        named = Parts(Equation(name, part) for name, part in value.parts if name.isupper())
         return named or normal(value.parts[0][1])
     if hasattr(value, "_polynomial") and hasattr(value, "_shown"):  # `Roots`, within a line.
         return [root for root, k in value._shown() for _ in range(k)] or "none"

@@ -21,30 +21,17 @@ from symctl.core.document import (
     Table,
     Value,
 )
+from symctl.core.printing.breaking import wrap
 from symctl.core.printing.latex_notation import LatexNotation
-from symctl.core.printing.notation import BREAK, WEAK, unmarked
+from symctl.core.printing.notation import unmarked
 from symctl.core.printing.text_notation import TextNotation
-from symctl.core.printing.values import Formulas, Grid, as_where, normal, sentence_parts
+from symctl.core.printing.values import Formulas, Grid, Parts, as_where, normal, sentence_parts
 from symctl.core.result import Result, Verification
 
 Cells = list[list[str]]
 _MOST_ENTRIES, _MOST_ROWS, _KEPT_ROWS = 400, 120, 10
 # The most rows that one unbreakable matrix or table may have on a page.
 _PAGE_ROWS = 20
-
-
-def wrap(text: str, room: float, measure: Callable[[str], float]) -> list[str]:
-    """Lines within the room, broken inside brackets only where a piece is too long for a line."""
-    lines, used = [""], 0.0
-    for piece in text.split(BREAK):
-        for part in piece.split(WEAK) if measure(piece) > room else [piece]:
-            width = measure(part)
-            if used and used + width > room:
-                lines.append("")
-                used = 0.0
-            lines[-1] += unmarked(part)
-            used += width
-    return [line.strip() if not line.endswith("\\ ") else line[:-2] for line in lines]
 
 
 class Writer:
@@ -142,7 +129,7 @@ class Writer:
             self._fact(block)
         elif isinstance(block, Table):
             self._table(block)
-        elif isinstance(block, list) and block and all(isinstance(x, Equation) for x in block):
+        elif isinstance(block, Parts):
             self._blocks(block)
         else:
             self._equation(block if isinstance(block, Equation) else Equation(block))
@@ -170,8 +157,7 @@ class Writer:
     def _fact(self, fact: Fact) -> None:
         value, label = normal(fact.value), self.prose(fact.label) + ":"
         shown = value.sides[-1] if isinstance(value, Equation) else value
-        several = isinstance(value, list) and value and isinstance(value[0], Equation)
-        displayed = several or isinstance(normal(shown), Grid | Table | Report | Result)
+        displayed = isinstance(normal(shown), Grid | Parts | Table | Report | Result)
         if not (displayed or isinstance(value, str | Sentence | list | tuple)):
             width = self.notation.measure(self.formula(value))
             displayed = width + self.cell_width(label) > self.room
@@ -214,7 +200,7 @@ class Writer:
 
     def _equation(self, equation: Equation) -> None:
         sides = [normal(Math(x) if isinstance(x, str) else x) for x in equation.sides]
-        if isinstance(sides[-1], list) and sides[-1] and isinstance(sides[-1][0], Equation):
+        if isinstance(sides[-1], Parts):
             return self._blocks(sides[-1])
         grids = [x for x in sides if isinstance(x, Grid) and x.rows and x.ncols]
         if not grids or as_where(equation):

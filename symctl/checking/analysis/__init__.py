@@ -1,0 +1,65 @@
+"""`analyze`: everything that applies to one input, as one result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from symctl.checking.analysis.base import Analysis
+from symctl.checking.analysis.matrices import (
+    MatrixAnalysis,
+    PolyMatrixAnalysis,
+    PolynomialAnalysis,
+)
+from symctl.checking.analysis.systems import StateSpaceAnalysis, TransferAnalysis
+from symctl.core.errors import InputError
+from symctl.reading import Parameters, Var, read_problem
+from symctl.systems.inexact import read_ranks
+
+__all__ = ["Analysis", "analyze"]
+
+
+def analyze(
+    x: Any, *, dt: Any = 0, var: Var = None, parameters: Parameters = (), tol: Any = None
+) -> Analysis:
+    """Everything that applies to a polynomial, a matrix or a system, as one result.
+
+    Every analysis has `stable`. Where that depends on parameters it is None, and `stability_set`
+    (one parameter) or `stability_region` (several) has the answer. The other fields are:
+
+    - polynomial: `polynomial`, `degree`, `roots`, and `table` (Routh's, or Jury's).
+    - constant matrix: `shape`, `rank`; if square, `determinant`, `modes`, `minimal_polynomial`.
+    - polynomial matrix: `shape`, `rank`, `degree`, `zeros`, `smith`, `is_unimodular`.
+    - system: `shape`, `rank`, `mcmillan_degree`, `poles`, `zeros`, `smith_mcmillan`,
+      `fixed_modes` (if square) and `notice` (of rounded data).
+    - state-space model: those of a system, and `nstates`, `modes`, `hidden_modes`,
+      `controllability` and `observability`.
+
+    Args:
+        x: Text, the path of a problem file, a model, or any other input.
+        dt: 0 for continuous time; a period or True for discrete time.
+        var: The variable, if it is not `s` or `z`.
+        parameters: Names that are single parameters, such as `Ts`.
+        tol: For a system with rounded data, the relative size below which a pole and a zero
+            count as cancelling. The result is then not exact.
+
+    >>> import symctl as sc
+    >>> answer = sc.analyze("[-47s+2, 56s; -42s, 50s+2]/((s-1)(s+2))")
+    >>> answer.stable, answer.mcmillan_degree, list(answer.poles), list(answer.zeros)
+    (False, 3, [1, 1, -2], [-1])
+    >>> bool(answer.verify())
+    True
+    """
+    problem = read_problem(x, var, dt, parameters)
+    if problem.kind in ("transfer", "state_space"):
+        kind = TransferAnalysis if problem.kind == "transfer" else StateSpaceAnalysis
+        answer: Analysis = kind(problem, None if tol is None else read_ranks(tol, None).tol)
+    elif tol is not None:
+        raise InputError("tol is for systems; a polynomial or a matrix is always analysed exactly")
+    elif problem.kind == "polynomial":
+        answer = PolynomialAnalysis(problem)
+    else:
+        answer = (
+            MatrixAnalysis(problem) if problem.kind == "matrix" else PolyMatrixAnalysis(problem)
+        )
+    answer._spectrum  # noqa: B018  Bad input is refused here, and not when it is printed.
+    return answer

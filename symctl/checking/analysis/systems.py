@@ -1,0 +1,228 @@
+"""The analysis of a transfer matrix and of a state-space model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from symctl.algebra import Roots
+from symctl.checking.analysis.base import Analysis
+from symctl.checking.analysis.wording import counted, counts, roots_fact
+from symctl.core.document import Block, Equation, Fact, Section, Sentence
+from symctl.core.result import Check, result
+from symctl.systems.controllability import controllability, observability
+from symctl.systems.fixed_modes import fixed_modes
+from symctl.systems.loading import System, as_system
+from symctl.systems.rounding import lost_cancellation
+from symctl.systems.smith_mcmillan import SmithMcMillanForm, smith_mcmillan
+from symctl.systems.spectrum import mcmillan_degree, modes, poles, zeros
+from symctl.systems.transfer import tf
+
+_FIELDS = (
+    *("shape", "dt", "stable", "stability_set", "stability_region", "notice", "rank"),
+    *("mcmillan_degree", "poles", "zeros", "fixed_modes", "smith_mcmillan"),
+)
+
+
+@result
+class TransferAnalysis(Analysis):
+    """The analysis of a transfer matrix. With `tol`, the fields that need exact data are None."""
+
+    tol: Any = None
+
+    _fields = _FIELDS
+    _noun = "pole"
+
+    @cached_property
+    def _system(self) -> System:
+        return as_system(self._problem)
+
+    @property
+    def _subject(self) -> str:
+        outputs, inputs = self.shape
+        return f"a system with {counted(inputs, 'input')} and {counted(outputs, 'output')}"
+
+    @property
+    def exact(self) -> bool:
+        return self.tol is None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._system.shape
+
+    @property
+    def _is_proper(self) -> bool:
+        return self._problem.kind == "state_space" or self._problem.value.is_proper
+
+    @cached_property
+    def smith_mcmillan(self) -> SmithMcMillanForm | None:
+        return smith_mcmillan(self._system) if self.exact else None
+
+    @cached_property
+    def rank(self) -> int | None:
+        return None if self.smith_mcmillan is None else self.smith_mcmillan.rank
+
+    @cached_property
+    def poles(self) -> Roots:
+        return poles(self._system, tol=self.tol)
+
+    @cached_property
+    def zeros(self) -> Roots:
+        return zeros(self._system, tol=self.tol)
+
+    @cached_property
+    def mcmillan_degree(self) -> int:
+        return len(self.poles) if self._is_proper else mcmillan_degree(self._system, tol=self.tol)
+
+    @cached_property
+    def fixed_modes(self) -> Roots | None:
+        return fixed_modes(self._system) if self.exact and len({*self.shape}) == 1 else None
+
+    @cached_property
+    def notice(self) -> str | None:
+        """A warning that rounding seems to have destroyed a cancellation."""
+        found = lost_cancellation(self._system) if self.exact else None
+        return None if found is None else found.message
+
+    @cached_property
+    def stable(self) -> bool | None:
+        return self._is_proper and super().stable
+
+    @property
+    def _spectrum(self) -> Roots:
+        return self.poles
+
+    def _mapped(self) -> dict[str, Roots]:
+        return {"poles": self.poles, "zeros": self.zeros}
+
+    def _parts(self) -> dict[str, Any]:
+        return {
+            "Smith–McMillan form": self.smith_mcmillan,
+            "Poles": self.poles,
+            "Zeros": self.zeros,
+            "Fixed modes": self.fixed_modes,
+        }
+
+    def _checks(self) -> Iterator[Check]:
+        form, excess = self.smith_mcmillan, self.mcmillan_degree - len(self.poles)
+        name = "the degree counts the poles, with any at infinity"
+        yield name, excess == 0 if self._is_proper else excess > 0
+        if form is not None:
+            yield "the rank is that of the matrix", self.rank == tf(self._system).rank()
+            yield "the poles are those of the form", self.poles._polynomial == form._pole_polynomial
+            yield "the zeros are those of the form", self.zeros._polynomial == form._zero_polynomial
+        yield from super()._checks()
+
+    def _stability(self) -> str | Sentence | None:
+        if not self._is_proper:
+            return "Not stable: the transfer matrix is improper, so it has a pole at infinity."
+        return super()._stability()
+
+    def _given(self) -> Iterator[Block]:
+        yield Equation("G", self._system)
+
+    def _sizes(self) -> Iterator[Block]:
+        infinite = self.mcmillan_degree - len(self.poles)
+        text = f"{self.mcmillan_degree}, with {counted(infinite, 'pole')} at infinity"
+        yield Fact("McMillan degree", text if infinite else self.mcmillan_degree)
+        if self.rank is not None and self.shape != (1, 1):
+            yield Fact(
+                "Normal rank", f"{self.rank} (the matrix is {'×'.join(map(str, self.shape))})"
+            )
+
+    def _roots(self) -> Iterator[Block]:
+        yield roots_fact("Poles", self.poles, self.dt)
+        yield roots_fact("Zeros", self.zeros, self.dt)
+
+    def _facts(self) -> Iterator[Block]:
+        if self.notice:
+            yield Fact("Rounded data", self.notice)
+        if self.tol is not None:
+            yield Fact("Relative tolerance", self.tol)
+        yield from self._sizes()
+        yield from self._roots()
+        if self.fixed_modes is not None:
+            yield roots_fact("Fixed modes", self.fixed_modes, self.dt)
+        if self.exact and self.shape == (1, 1):
+            function = tf(self._system)._matrix[0, 0]
+            yield Fact("Transfer function", Equation("G", function.factored(self._problem.var)))
+        elif self.smith_mcmillan is not None:
+            yield Section("Smith–McMillan form", self.smith_mcmillan._report().blocks)
+
+
+@result
+class StateSpaceAnalysis(TransferAnalysis):
+    """The analysis of a state-space model, whose hidden modes count for stability."""
+
+    _fields = ("nstates", *_FIELDS, "modes", "hidden_modes", "controllability", "observability")
+    _noun = "mode"
+
+    @property
+    def nstates(self) -> int:
+        return self._problem.value.A.nrows
+
+    @cached_property
+    def modes(self) -> Roots:
+        return modes(self._system)
+
+    @cached_property
+    def hidden_modes(self) -> Roots | None:
+        """The modes that are not poles."""
+        if not self.exact:
+            return None
+        hidden = self.modes._polynomial // self.poles._polynomial
+        return Roots(hidden, self._problem.var, "Hidden modes")
+
+    @cached_property
+    def controllability(self) -> Any:
+        return controllability(self._system) if self.exact else None
+
+    @cached_property
+    def observability(self) -> Any:
+        return observability(self._system) if self.exact else None
+
+    @property
+    def _spectrum(self) -> Roots:
+        return self.modes
+
+    def _mapped(self) -> dict[str, Roots]:
+        hidden = {} if self.hidden_modes is None else {"hidden modes": self.hidden_modes}
+        return {**super()._mapped(), **hidden}
+
+    def _parts(self) -> dict[str, Any]:
+        return {
+            "Modes": self.modes,
+            "Controllability": self.controllability,
+            "Observability": self.observability,
+            **super()._parts(),
+        }
+
+    def _checks(self) -> Iterator[Check]:
+        if self.hidden_modes is not None:
+            both = self.hidden_modes._polynomial * self.poles._polynomial
+            yield "the poles and the hidden modes are the modes", both == self.modes._polynomial
+        yield from super()._checks()
+
+    def _verdict(self) -> str | Sentence | None:
+        verdict = self._stability()
+        if (
+            self.stable is False
+            and self.exact
+            and counts(self.poles, self.dt)[0] == len(self.poles)
+        ):
+            return f"{verdict} The transfer matrix hides that, and is stable."
+        return verdict
+
+    def _sizes(self) -> Iterator[Block]:
+        text = str(self.nstates)
+        if self.exact:
+            reached, seen = self.controllability.rank, self.observability.rank
+            text += f" ({reached} controllable, {seen} observable)"
+        yield Fact("States", text)
+        yield from super()._sizes()
+
+    def _roots(self) -> Iterator[Block]:
+        yield from super()._roots()
+        if self.hidden_modes is not None:
+            yield roots_fact("Hidden modes", self.hidden_modes, self.dt)

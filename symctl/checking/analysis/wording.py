@@ -1,0 +1,122 @@
+"""Roots and verdicts in the words of a report."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Polynomial, Roots
+from symctl.core.document import Approx, Equation, Fact, PlusMinus, Sentence, Value
+
+_TIMES = {2: "twice", 3: "three times"}
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 pole" and "2 poles"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def regions(dt: Any) -> tuple[str, str, str]:
+    """Where stable, boundary and unstable roots lie."""
+    if dt:
+        return "inside the unit circle", "on the unit circle", "outside the unit circle"
+    return "in the left half-plane", "on the imaginary axis", "in the right half-plane"
+
+
+def counts(roots: Roots, dt: Any) -> tuple[int, int, int]:
+    """How many roots lie in each of the `regions`."""
+    return (
+        (roots.inside, roots.circle, roots.outside) if dt else (roots.left, roots.axis, roots.right)
+    )
+
+
+def verdict(roots: Roots, noun: str, dt: Any, marginal: bool | None) -> str:
+    """Whether roots without parameters are stable, and why.
+
+    `marginal` says whether those on the boundary keep the response bounded, if that is known.
+    """
+    (_, boundary, unstable), (inside, on, outside) = counts(roots, dt), regions(dt)
+    if not len(roots):
+        return f"Stable: there are no {noun}s."
+    some, total = unstable or boundary or len(roots), len(roots)
+    everyone = {1: f"the only {noun}", 2: f"both {noun}s"}.get(total, f"all {total} {noun}s")
+    subject = everyone if some == total else f"{some} of the {total} {noun}s"
+    text = f"{subject} lie{'s' * (some == 1)} {outside if unstable else on if boundary else inside}"
+    if not (boundary or unstable):
+        return f"Stable: {text}."
+    if not unstable:
+        if marginal is False:
+            return f"Unstable: {text}, and a repeated one makes the response grow."
+        return f"{'Marginally' if marginal else 'Not asymptotically'} stable: {text}."
+    return f"Unstable: {text}" + (f", and {boundary} {on}." if boundary else ".")
+
+
+def roots_fact(label: str, roots: Roots, dt: Any) -> Fact:
+    """The roots in one line: exact where that is short, with the least stable first."""
+    exact, rounded = [], []
+    for factor, k in roots._factors:
+        part = Roots(factor, roots._var)
+        if factor.has_parameters or (roots.exact and _is_short(part)):
+            exact.append((_instability(part, dt), _repeated(_closed_form(factor, part), k)))
+            continue
+        mirrored = factor.field.is_real
+        for x in part.numeric():
+            if x.imag >= 0 or not mirrored:
+                shown = PlusMinus(x.real, 1j * x.imag) if x.imag and mirrored else x
+                rounded.append((abs(x) if dt else x.real, _repeated(shown, k)))
+    first, second = ([x for _, x in sorted(y, key=lambda x: -x[0])] for y in (exact, rounded))
+    value: Value = first
+    if second:
+        value = (
+            Sentence("{}, and about {}", first, second) if first else Sentence("about {}", second)
+        )
+    return Fact(f"{label} ({_tally(roots, dt)})" if len(roots) else label, value)
+
+
+def _tally(roots: Roots, dt: Any) -> str:
+    if roots._polynomial.has_parameters:
+        return str(len(roots))
+    places = list(zip(counts(roots, dt), regions(dt), strict=True))[:0:-1]
+    notable = " and ".join(f"{count} {place}" for count, place in places if count)
+    if notable and len(roots) in dict(places):
+        return notable
+    return f"{len(roots)}, with {notable}" if notable else str(len(roots))
+
+
+def _is_short(roots: Roots) -> bool:
+    """Whether the exact roots of an irreducible polynomial are worth showing."""
+    if len(roots) == 1:
+        return True
+    if len(roots) > 2 or not roots._polynomial.field.is_real:
+        return False
+    radicands = (x.base for x in roots[0].atoms(sympy.Pow) if x.base.is_Integer)
+    small = all(x.q < 100 for x in roots[0].atoms(sympy.Rational))
+    return all(small and x < 10**4 for x in radicands)
+
+
+def _instability(roots: Roots, dt: Any) -> float:
+    if roots._polynomial.has_parameters:
+        return float("inf")
+    return max(abs(x) if dt else x.real for x in roots.numeric())
+
+
+def _repeated(value: Value, count: int) -> Value:
+    times = _TIMES.get(count, f"{count} times")
+    return Sentence(f"{{}} ({times})", value) if count > 1 else value
+
+
+def _closed_form(factor: Polynomial, roots: Roots) -> Value:
+    if factor.degree > 2:
+        return Sentence("the roots of {}", factor.to_sympy(roots._var))
+    if factor.degree == 1:
+        return Approx(roots[0])
+    if not factor.has_parameters and not roots.numeric()[0].imag:
+        return Sentence("{}, {}", Approx(roots[1]), Approx(roots[0]))
+    centre = factor.field.to_sympy(-factor[1] / 2)
+    offset = roots[1] - centre
+    pair = PlusMinus(centre, offset)
+    if factor.has_parameters or (centre.is_Rational and (offset / sympy.I).is_Rational):
+        return pair
+    value = roots.numeric()[0]
+    return Equation(pair, PlusMinus(value.real, 1j * abs(value.imag)), relation="≈")

@@ -1,0 +1,42 @@
+"""Poles, zeros and other roots in the complex plane."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from symctl.plotting.canvas import canvas
+
+_MARKERS = {"zeros": "o", "hidden modes": "s"}
+# Roots whose sizes differ by more than this are drawn on logarithmic axes.
+_WIDEST_SPREAD = 1e3
+
+
+def root_map(
+    groups: Mapping[str, Sequence[complex]], discrete: bool, title: str, ax: Axes | None
+) -> Figure:
+    """Each named group of roots with its marker, and the boundary of stability."""
+    figure, axes = canvas(ax)
+    for draw in (axes.axhline, axes.axvline):
+        draw(0, color="0.6", linewidth=0.8)
+    for name, roots in groups.items():
+        points, marker = np.asarray(roots), _MARKERS.get(name, "x")
+        axes.plot(points.real, points.imag, marker, fillstyle="none", markersize=8, label=name)
+    sizes = [abs(root) for roots in groups.values() for root in roots if root]
+    if discrete:
+        circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+        axes.plot(circle.real, circle.imag, "--", color="0.4", linewidth=0.8)
+        axes.set_aspect("equal", adjustable="datalim")
+    elif sizes and max(sizes) > _WIDEST_SPREAD * min(sizes):
+        linear = 10 ** np.ceil(np.log10(max(min(sizes), max(sizes) / _WIDEST_SPREAD**1.5)))
+        axes.set_xscale("symlog", linthresh=linear)
+        axes.set_yscale("symlog", linthresh=linear)
+    axes.autoscale()
+    axes.set(xlabel="real part", ylabel="imaginary part")
+    axes.set_title(title, parse_math=False)
+    if groups:
+        axes.legend()
+    return figure
