@@ -55,9 +55,10 @@ class UnimodularCompletion(Result):
     def _derive(self) -> Iterator[Step]:
         tall, P = self._is_tall, self.P._matrix
         kernel = (kernel_basis(P.T).T if tall else kernel_basis(P)).to_sympy(self.P.var)
+        side = "left" if tall else "right"
         yield Step(
             Sentence(
-                f"Find a minimal basis {{}} of the {'left' if tall else 'right'} null space of {{}}.",
+                f"Find a minimal basis {{}} of the {side} null space of {{}}.",
                 *(Math("K"), Math("P")),
             ),
             Equation("K", kernel),

@@ -82,6 +82,7 @@ class NormalForm(Result):
             return ()
         U, leading = self.U._matrix, shapes.leading_matrix(self._basis, self._order)
         nonzero = [U.coefficient(0).det(), leading.rank_minor()]
+        nonzero += [self._basis[i, j].leading for i, j in enumerate(self.pivots)]
         return conditions_of(self._rows, self._basis, U, nonzero=nonzero)
 
     def _checks(self) -> Iterator[Check]:
@@ -225,6 +226,6 @@ def reduced(P: Any, side: str = "row", *, shifts: Any = None, var: Var = None) -
 
     >>> import symctl as sc
     >>> sc.reduced("[s^3+s, s^2+s+1; s+2, 1]", side="column").form.column_degrees
-    (2, 0)
+    (1, 1)
     """
     return _normal_form(P, "reduced", side, shifts, var)

@@ -160,7 +160,7 @@ class ApproximateBasis(Inexact, MinimalBasis):
     def _search(self) -> Step:
         return decisions_step(
             "Null vectors of a given degree are those of a constant convolution matrix. Raise the "
-            "degree from 0, and read each nullity from the singular values, relative to the largest.",
+            "degree from 0, and read each nullity from the relative singular values.",
             self.decisions,
         )
 

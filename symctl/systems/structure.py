@@ -188,9 +188,9 @@ class Structure(Result):
         step = Math("δ_k - δ_(k-1)", r"\delta_k - \delta_{k-1}")
         yield Step(
             Sentence(
-                f"The normal rank is {self.rank}. Let {{}} be the highest degree of a minor of size "
-                "{}, as that of its numerator less that of its denominator. A positive increment "
-                "is the order of a pole at infinity, and a negative one that of a zero.",
+                f"The normal rank is {self.rank}. Let {{}} be the highest degree of a minor of "
+                "size {}, counted as that of its numerator less that of its denominator. A rise is "
+                "the order of a pole at infinity, and a fall that of a zero.",
                 *(delta, Math("k")),
             ),
             *([Table(rows, [Math("k"), delta, step])] if rows else []),

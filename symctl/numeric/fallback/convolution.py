@@ -1,6 +1,6 @@
 """Minimal bases and right inverses from the singular values of convolution matrices.
 
-These are Algorithms 4.1 and A1 of Moreira's 2006 thesis on the characteristic locus method. Where
+These are Algorithms 4.1 and A1 of M. V. B. Moreira's doctoral thesis (COPPE/UFRJ, 2006). Where
 they test singular vectors one by one, the best combinations are taken at once, by a second SVD.
 """
 

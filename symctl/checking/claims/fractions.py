@@ -1,0 +1,114 @@
+"""Claims about coprime fractions, the Bezout identity, and structure within a tolerance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symctl.algebra import PolynomialMatrix, RationalMatrix, vstack
+from symctl.checking.claims import Given, Outcome, Printed, Problem, claim, holds, require
+from symctl.checking.claims.polynomial_matrices import turned
+from symctl.core.errors import InputError
+from symctl.polymatrix.coprime import DoublyCoprime
+from symctl.polymatrix.shapes import is_irreducible, is_reduced
+from symctl.systems.bezout import bezout
+from symctl.systems.fractions import MatrixFraction, left_mfd, right_mfd
+from symctl.systems.spectrum import mcmillan_degree, poles
+
+
+def _is_fraction(statement: str, G: RationalMatrix, N: Printed, M: Printed) -> Iterator[Outcome]:
+    """G = N M⁻¹."""
+    fits = (N.value.shape, M.value.shape) == (G.shape, (G.ncols, G.ncols))
+    yield require(fits, f"the matrices of {statement} have the wrong sizes")
+    yield require(M.value.det(), f"the denominator in {statement} is singular")
+    denominators, numerator = G.left_fraction()
+    D = PolynomialMatrix.diagonal(G.field, denominators)
+    yield holds(statement, lambda N, M: (numerator @ M, D @ N), N, M)
+
+
+def _fraction(answer: MatrixFraction, given: Given) -> Iterator[Outcome]:
+    if ("N" in given) != ("M" in given):
+        raise InputError("a fraction needs both N and M")
+    if "indices" in given:
+        yield given["indices"].same_integers(answer.indices).derived_from(answer)
+    if "M" in given:
+        left = answer.side == "left"
+        N, M = (turned(given[key].polynomial_matrix(), left) for key in "NM")
+        for outcome in _is_fraction("M G = N" if left else "G M = N", answer._as_right()[0], N, M):
+            yield outcome.derived_from(answer)
+        # Rounding hides a common factor from the rank test, but not from the degree.
+        too_high = is_reduced(M.value.T) and sum(M.value.column_degrees) > answer.degree
+        coprime = not too_high and is_irreducible(vstack(M.value, N.value))
+        yield require(coprime, f"N and M are not coprime: det M should have degree {answer.degree}")
+
+
+@claim(
+    "right_mfd",
+    "Any right coprime fraction G = N M⁻¹, or the column degrees of a reduced M.",
+    optional=("N", "M", "indices"),
+)
+def _right_mfd(problem: Problem, given: Given) -> Iterator[Outcome]:
+    return _fraction(right_mfd(problem), given)
+
+
+@claim(
+    "left_mfd",
+    "Any left coprime fraction G = M⁻¹ N, or the row degrees of a reduced M.",
+    optional=("N", "M", "indices"),
+)
+def _left_mfd(problem: Problem, given: Given) -> Iterator[Outcome]:
+    return _fraction(left_mfd(problem), given)
+
+
+@claim(
+    "bezout",
+    "Any solution of the polynomial Bezout identity: all eight matrices, or the four of one side.",
+    optional=DoublyCoprime._fields,
+)
+def _bezout(problem: Problem, given: Given) -> Iterator[Outcome]:
+    answer = bezout(problem)
+    G, keys = answer.G._matrix, [key for key in DoublyCoprime._fields if key in given]
+    if keys not in (list(DoublyCoprime._fields), ["N", "M", "Xt", "Yt"], ["X", "Y", "Nt", "Mt"]):
+        raise InputError("[claims.bezout] needs N, M, Xt and Yt, or Nt, Mt, X and Y, or all eight")
+    part = {key: given[key].polynomial_matrix() for key in keys}
+    for key in keys:
+        right = getattr(answer, key)._matrix
+        fits = part[key].value.shape == right.shape
+        yield require(fits, f"{key} should be {right.size_text}").derived_from(answer)
+
+    def block(statement: str, names: str, value: int) -> Outcome:
+        operands = (part[name] for name in names.split())
+        return holds(statement, lambda a, b, c, d: (a @ b - c @ d, value), *operands)
+
+    if "M" in part:
+        yield from _is_fraction("G M = N", G, part["N"], part["M"])
+        yield block("Xt M - Yt N = I", "Xt M Yt N", 1)
+    if "Mt" in part:
+        yield from _is_fraction(
+            "Mt G = Nt", G.T, turned(part["Nt"], True), turned(part["Mt"], True)
+        )
+        yield block("Mt X - Nt Y = I", "Mt X Nt Y", 1)
+    if "M" in part and "Mt" in part:
+        yield block("Xt Y - Yt X = 0", "Xt Y Yt X", 0)
+
+
+@claim(
+    "within_tolerance",
+    "What the numeric fallback finds at `tol`. It can pass only as rounded, never as exact.",
+    required=("tol",),
+    optional=("mcmillan_degree", "column_degrees", "row_degrees", "poles"),
+)
+def _within_tolerance(problem: Problem, given: Given) -> Iterator[Outcome]:
+    if len(given.raw) < 2:
+        raise InputError("[claims.within_tolerance] claims nothing; add mcmillan_degree")
+    tol = given.get("tol")
+    found = poles(problem, tol=tol)
+    if "mcmillan_degree" in given:
+        degree = mcmillan_degree(problem, tol=tol)
+        yield given["mcmillan_degree"].same_integer(degree).derived_from(found)
+    for key, fraction in (("column_degrees", right_mfd), ("row_degrees", left_mfd)):
+        if key in given:
+            answer = fraction(problem, tol=tol)
+            yield given[key].same_integers(answer.indices).derived_from(answer)
+    if "poles" in given:
+        yield given["poles"].same_roots(found).derived_from(found)
+    yield Outcome("rounded")

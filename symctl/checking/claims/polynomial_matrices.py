@@ -1,0 +1,208 @@
+"""Claims about forms, null spaces, divisors and equations of polynomial matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from symctl.algebra import PolynomialMatrix, RationalMatrix, vstack
+from symctl.checking.claims import Given, Outcome, Printed, Problem, claim, holds, require
+from symctl.core.errors import InputError, NoSolutionError
+from symctl.polymatrix.diophantine import diophantine
+from symctl.polymatrix.divisors import gcld, gcrd
+from symctl.polymatrix.forms import hermite, popov, reduced
+from symctl.polymatrix.model import PolyMatrix
+from symctl.polymatrix.row_basis import divide_by_basis, popov_basis
+from symctl.polymatrix.shapes import is_reduced, nonzero_rows
+from symctl.systems.null_space import as_function_matrix, minimal_basis
+from symctl.systems.structure import structure
+
+
+def turned(printed: Printed, flip: Any) -> Printed:
+    """The printed matrix, transposed if `flip`."""
+    return printed.map(lambda matrix: matrix.T) if flip else printed
+
+
+def _operand(given: Given, key: str, problem: Problem) -> PolyMatrix:
+    return PolyMatrix._of(given[key].polynomial_matrix().value, problem.var)
+
+
+def _transform(answer: Any, given: Given) -> Iterator[Outcome]:
+    """If U is given, it must be unimodular and take P to the printed form."""
+    if "U" not in given:
+        return
+    by_columns = answer.side == "column"
+    U, form = (turned(given[key].polynomial_matrix(), by_columns) for key in ("U", "form"))
+    fits = U.value.shape == (answer._rows.nrows,) * 2
+    yield require(fits, "U has the wrong size")
+    statement = "P U = form" if by_columns else "U P = form"
+    yield holds(statement, lambda U, form: (U @ answer._rows, form), U, form)
+    yield require(U.value.coefficient(0).det(), "U is not unimodular")
+    yield holds("det U = constant", lambda U: (U.det(), U.coefficient(0).det()), U)
+
+
+def _same_module(name: str, printed: Printed, basis: PolynomialMatrix) -> Iterator[Outcome]:
+    """The printed rows span what the rows of a Popov basis span."""
+    yield require(printed.value.ncols == basis.ncols, f"{name} has the wrong size")
+    inside = holds("", lambda rows: (divide_by_basis(rows, basis)[1], 0), printed)
+    yield inside or require(False, f"{name} is no combination of the given matrices")
+    own = popov_basis(printed.value)
+    if inside.verdict == "exact":
+        yield require(own == basis, f"{name} leaves out some of their combinations")
+    else:  # Rounding has moved the module, but not its rank or its degree.
+        sizes = [(part.nrows, sum(part.row_degrees)) for part in (own, basis)]
+        yield require(sizes[0] == sizes[1], f"{name} has the wrong rank or degree")
+
+
+@claim(
+    "hermite",
+    "The Hermite form, and its transform `U`.",
+    required=("form",),
+    optional=("side", "U"),
+    bare="form",
+)
+def _hermite(problem: Problem, given: Given) -> Iterator[Outcome]:
+    answer = hermite(problem, given.get("side", "row"))
+    yield given["form"].same_matrix(answer.form).derived_from(answer)
+    yield from _transform(answer, given)
+
+
+@claim(
+    "popov",
+    "The Popov form, with its pivots from left to right, and its transform `U`.",
+    required=("form",),
+    optional=("side", "shifts", "U"),
+    bare="form",
+)
+def _popov(problem: Problem, given: Given) -> Iterator[Outcome]:
+    answer = popov(problem, given.get("side", "row"), given.get("shifts"))
+    yield given["form"].same_matrix(answer.form).derived_from(answer)
+    yield from _transform(answer, given)
+
+
+@claim(
+    "reduced",
+    "Any reduced form, and its transform `U`.",
+    required=("form",),
+    optional=("side", "U"),
+    bare="form",
+)
+def _reduced(problem: Problem, given: Given) -> Iterator[Outcome]:
+    answer = reduced(problem, given.get("side", "row"))
+    form = turned(given["form"].polynomial_matrix(), answer.side == "column")
+    fits = form.value.shape == answer._rows.shape
+    yield require(fits, "the form has the wrong size").derived_from(answer)
+    yield require(is_reduced(nonzero_rows(form.value)), f"the form is not {answer.side} reduced")
+    yield from _same_module("the form", form, popov_basis(answer._rows))
+    yield from _transform(answer, given)
+
+
+@claim("unimodular", "Whether the polynomial matrix is unimodular.")
+def _unimodular(problem: Problem, given: Given) -> Outcome:
+    return given.same_boolean(PolyMatrix(problem).is_unimodular())
+
+
+@claim(
+    "minimal_basis",
+    "Any minimal basis of the null space, or its `indices`.",
+    optional=("basis", "indices", "side"),
+    bare="basis",
+)
+def _minimal_basis(problem: Problem, given: Given) -> Iterator[Outcome]:
+    if "basis" not in given and "indices" not in given:
+        raise InputError("[claims.minimal_basis] needs basis or indices")
+    answer = minimal_basis(problem, given.get("side", "right"))
+    if "indices" in given:
+        yield given["indices"].same_integers(answer.indices).derived_from(answer)
+    if "basis" in given:
+        left, matrix = answer.side == "left", RationalMatrix.of(as_function_matrix(problem)._matrix)
+        P = (matrix.T if left else matrix).left_fraction()[1]
+        basis = turned(given["basis"].polynomial_matrix(), left)
+        fits = basis.value.shape == answer._columns.shape
+        yield require(fits, f"the basis should be {answer.basis._matrix.size_text}").derived_from(
+            answer
+        )
+        yield holds("F P = 0" if left else "P F = 0", lambda F: (P @ F, 0), basis)
+        yield require(is_reduced(basis.value.T), "the basis is not reduced")
+        least = tuple(sorted(basis.value.column_degrees)) == answer.indices
+        yield require(least, f"the degrees should be {', '.join(map(str, answer.indices))}")
+
+
+_ORDERS = ("right_indices", "left_indices", "infinite_zeros", "infinite_poles")
+
+
+@claim(
+    "structure",
+    "The rank, the minimal indices, and the orders of the zeros and poles at infinity.",
+    optional=("rank", *_ORDERS),
+)
+def _structure(problem: Problem, given: Given) -> Iterator[Outcome]:
+    answer = structure(problem)
+    if "rank" in given:
+        yield given["rank"].same_integer(answer.rank).derived_from(answer)
+    for key in _ORDERS:
+        if key in given:
+            yield given[key].same_integers(getattr(answer, key)).derived_from(answer)
+
+
+def _common_divisor(answer: Any, given: Given) -> Iterator[Outcome]:
+    if "coprime" not in given and "divisor" not in given:
+        raise InputError("a claim about a common divisor needs divisor or coprime")
+    if "coprime" in given:
+        yield given["coprime"].same_boolean(answer.coprime).derived_from(answer)
+    if "divisor" in given:
+        divisor = turned(given["divisor"].polynomial_matrix(), answer.side == "left")
+        for outcome in _same_module("the divisor", divisor, answer._work[1]):
+            yield outcome.derived_from(answer)
+
+
+@claim(
+    "gcrd",
+    "Any greatest common right divisor of P and `Q`, or whether they are coprime.",
+    required=("Q",),
+    optional=("divisor", "coprime"),
+)
+def _gcrd(problem: Problem, given: Given) -> Iterator[Outcome]:
+    return _common_divisor(gcrd(PolyMatrix(problem), _operand(given, "Q", problem)), given)
+
+
+@claim(
+    "gcld",
+    "Any greatest common left divisor of P and `Q`, or whether they are coprime.",
+    required=("Q",),
+    optional=("divisor", "coprime"),
+)
+def _gcld(problem: Problem, given: Given) -> Iterator[Outcome]:
+    return _common_divisor(gcld(PolyMatrix(problem), _operand(given, "Q", problem)), given)
+
+
+@claim(
+    "diophantine",
+    "Any solution of P X + B Y = C (X P + Y B = C on the left), or whether there is one.",
+    required=("B", "C"),
+    optional=("X", "Y", "solvable", "side"),
+)
+def _diophantine(problem: Problem, given: Given) -> Iterator[Outcome]:
+    if ("X" in given) != ("Y" in given) or not ("X" in given or "solvable" in given):
+        raise InputError("[claims.diophantine] needs both X and Y, or solvable")
+    B, C = (_operand(given, key, problem) for key in "BC")
+    try:
+        answer = diophantine(PolyMatrix(problem), B, C, side=given.get("side", "right"))
+    except NoSolutionError:
+        if "X" in given or given["solvable"].boolean():
+            raise
+        yield given["solvable"].same_boolean(False)
+        return
+    if "solvable" in given:
+        yield given["solvable"].same_boolean(True).derived_from(answer)
+    if "X" in given:
+        left = answer.side == "left"
+        X, Y = (given[key].polynomial_matrix() for key in "XY")
+        fits = (X.value.shape, Y.value.shape) == (answer.X.shape, answer.Y.shape)
+        yield require(fits, "X or Y has the wrong size").derived_from(answer)
+        (right,) = answer._inward([answer.C])
+        yield holds(
+            "X P + Y B = C" if left else "P X + B Y = C",
+            lambda X, Y: (answer._joined @ vstack(X, Y), right),
+            *(turned(part, left) for part in (X, Y)),
+        )
