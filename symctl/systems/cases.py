@@ -22,6 +22,7 @@ from symctl.algebra.signs import count_real_roots
 from symctl.core.document import Block, Equation, Report, Section, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.core.result import Check, Result, result
+from symctl.polymatrix.base import FunctionMatrix
 from symctl.polymatrix.model import PolyMatrix
 from symctl.polymatrix.operands import read_together
 from symctl.reading import Problem, StateData, read_problem, read_scalar
@@ -135,7 +136,7 @@ def _read(inputs: Sequence[Any]) -> list[Any]:
     if len(inputs) > 1:
         parts, variable = read_together(inputs)
         return [PolyMatrix._of(part, variable) for part in parts]
-    return [data if hasattr(data, "_like") else read_problem(data) for data in inputs]
+    return [data if isinstance(data, FunctionMatrix) else read_problem(data) for data in inputs]
 
 
 def _substituted(data: Any, values: dict[sympy.Symbol, sympy.Expr]) -> Any:

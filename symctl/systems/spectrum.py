@@ -159,7 +159,7 @@ def mcmillan_degree(G: Any, *, tol: Any = None, digits: int | None = None) -> in
     """The number of poles of the transfer matrix, counting those at infinity if it is improper.
 
     For a proper matrix it is the order of a minimal realisation. With parameters it is the
-    generic value, which holds under `poles(G).conditions`.
+    generic value, which holds under `structure(G).conditions`.
 
     Args:
         G: Any system.
