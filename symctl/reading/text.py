@@ -36,8 +36,7 @@ class _Rules:
     def __getattr__(self, rule: str) -> Callable[[list[Any]], Any]:
         if rule.startswith("_") or not hasattr(Evaluation, rule):
             raise AttributeError(rule)
-        method = getattr(Evaluation, rule)
-        return lambda children: method(_current.get(), *children)
+        return lambda children: getattr(_current.get(), rule)(*children)
 
 
 @cache

@@ -139,8 +139,8 @@ def _classify(text: str, match: re.Match[str]) -> list[tuple[str, str]]:
         return [(_SIGNS[written], written)]
     if written in ("∞", r"\infty"):
         return [("NAME", "inf")]
-    if written == r"\exp":
-        return [("NAME", "exp")]
+    if re.fullmatch(r"\\(?:exp|log|ln|(?:sin|cos|tan)h?)", written):
+        return [("NAME", written[1:])]
     if unicodedata.name(written[0], "").startswith("VULGAR FRACTION"):
         top, _, bottom = unicodedata.normalize("NFKC", written).partition("⁄")
         return [("FRAC", written), ("NUMBER", top), ("NUMBER", bottom or "0")]

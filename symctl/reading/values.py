@@ -126,7 +126,7 @@ def read_substitution(
         raise InputError("subs takes a mapping, or a parameter and its value") from None
     values = {}
     for name, value in [*pairs, *named.items()]:
-        matrix = read_matrix(value, known)
+        matrix = _constants(value, "scalar", known).matrix
         if matrix.shape != (1, 1):
             raise InputError(f"the value of {name} cannot be a matrix")
         values[read_symbol(str(name) if name not in known else name, known)] = matrix.to_sympy()[0]

@@ -44,6 +44,7 @@ def test_the_generic_path_equals_the_flint_path(atom, first, second, shared):
         ((s**4 + 1) * sqrt(2), [2, 2]),
         ((s**2 + 1) * (s + I), [1, 1]),
         ((s**2 - a**2) * (s**2 + a) * a, [1, 1, 2]),
+        ((3 * s + 10**30 * a) * (7 * s + 10**31 * a), [1, 1]),
         ((s**2 - 2 * a**2) * sqrt(2), [1, 1]),
     ],
 )

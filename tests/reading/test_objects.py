@@ -41,6 +41,10 @@ def test_the_callers_symbols_come_back():
     assert (sc.tf(k / s) * "k").subs("k", 2) == sc.tf("4/s")
 
 
+def test_the_variable_can_be_substituted_too():
+    assert sc.tf("1/(s+k)").subs(s="2s", k=1) == sc.tf("1/(2s+1)")
+
+
 def test_a_poly_names_its_variable():
     x, k = sympy.symbols("x k")
     polynomial, var = read_polynomial(sympy.Poly(k * x**2 + 1, x))

@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import acb, arb, fmpq, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import acb, arb, fmpq, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symctl.algebra.fields.base import Field
 from symctl.algebra.fields.rationals import QQ
@@ -177,7 +177,9 @@ class ParameterField(Field):
         return self.from_integer_polynomial(total)
 
     def vanishing_factors(self, element: ParameterFraction) -> list[sympy.Expr]:
-        return [self._expression(f) for f, _ in element.numerator.factor()[1] if self._varies(f)]
+        return [
+            self._expression(f) for f, _ in integer_factors(element.numerator) if self._varies(f)
+        ]
 
     def as_function_of(
         self, element: ParameterFraction, parameter: sympy.Symbol
@@ -227,11 +229,22 @@ class ParameterField(Field):
         return self.unflatten(flat).monic()
 
     def irreducible_factors(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-        factors = self.flatten(polynomial.coefficients).factor()[1]
+        factors = integer_factors(self.flatten(polynomial.coefficients))
         return [(self.unflatten(f).monic(), int(k)) for f, k in factors if f.degrees()[0] > 0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return parameter_field, (self.atoms,)
+
+
+def integer_factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
+    """The primitive irreducible factors, with their multiplicities."""
+    # Over ℤ, python-flint 0.9 overflows when it sorts factors with large coefficients.
+    context = polynomial.context()
+    rational = fmpq_mpoly_ctx.get(context.names(), "lex").from_dict(polynomial.to_dict())
+    return [
+        (context.from_dict({monomial: c.p for monomial, c in factor.terms()}), int(k))
+        for factor, k in rational.factor()[1]
+    ]
 
 
 def _collect(polynomial: fmpz_mpoly, position: int, field: Field) -> Polynomial:
