@@ -10,7 +10,7 @@ import sympy
 
 from symctl.algebra import Roots, merge_conditions
 from symctl.checking.analysis.wording import counts, roots_fact, verdict
-from symctl.core.document import Block, Fact, Report, Sentence, Step
+from symctl.core.document import Block, Equation, Fact, Report, Sentence, Step
 from symctl.core.result import Check, Result, result
 from symctl.reading import Problem
 from symctl.stability.family import family_of
@@ -98,7 +98,9 @@ class Analysis(Result):
         return {} if self._spectrum is None else {f"{self._noun}s": self._spectrum}
 
     def _results(self) -> dict[str, Result]:
-        parts = {**self._parts(), "Stability": self._varying}
+        parts = self._parts()
+        if self._varying is not None:
+            parts["Stability"] = self._varying
         return {topic: part for topic, part in parts.items() if part is not None}
 
     def _conditions(self) -> Iterable[sympy.Expr]:
@@ -122,7 +124,7 @@ class Analysis(Result):
                 if step not in seen:
                     seen.append(step)
                     yield Step(step.reason, *step.blocks, **{**step.data, "topic": topic})
-        if self.stable is not None:
+        if self.stable is not None and "Stability" not in self._results():
             yield Step(self._stability(), topic="Stability", stable=self.stable)
 
     def _steps_of(self, part: Result) -> Iterable[Step]:
@@ -130,7 +132,9 @@ class Analysis(Result):
             return part.steps
         reason = "Read the roots from the factors of this polynomial."
         fact = roots_fact(part._title, part, self.dt)
-        return [*part.steps[:-1], Step(reason, fact, polynomial=part.poly)]
+        *earlier, _ = part.steps
+        factored = [] if earlier else [Equation("p", part._factored())]
+        return [*earlier, Step(reason, *factored, fact, polynomial=part.poly)]
 
     def _stability(self) -> str | Sentence | None:
         """The verdict on stability."""

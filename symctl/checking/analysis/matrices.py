@@ -162,7 +162,8 @@ class MatrixAnalysis(Analysis):
         yield Fact("Characteristic polynomial", self.modes._factored())
         same = minimal == self.modes._polynomial
         yield Fact("Minimal polynomial", "the same" if same else minimal.factored(var))
-        yield Fact("Diagonalisable", minimal == minimal.squarefree_part())
+        if not self._matrix.has_parameters:
+            yield Fact("Diagonalisable", minimal == minimal.squarefree_part())
 
 
 @result

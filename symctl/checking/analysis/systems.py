@@ -120,7 +120,8 @@ class TransferAnalysis(Analysis):
         return super()._stability()
 
     def _given(self) -> Iterator[Block]:
-        yield Equation("G", self._system)
+        if self._problem.kind == "state_space" or not self.exact:
+            yield Equation("G", self._system)
 
     def _sizes(self) -> Iterator[Block]:
         infinite = self.mcmillan_degree - len(self.poles)

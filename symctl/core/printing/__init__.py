@@ -36,6 +36,8 @@ def _shown(value: Any) -> Any:
 
 def is_document(value: Any) -> bool:
     """Whether the value prints as prose and displays, rather than as one formula."""
+    if isinstance(value, list | tuple):
+        return any(is_document(x) and not isinstance(x, str | Sentence) for x in value)
     return isinstance(_shown(value), _DOCUMENTS)
 
 

@@ -141,6 +141,8 @@ def latex_notation(text: str) -> str:
     def convert(match: re.Match[str]) -> str:
         if match["script"]:
             return "{}{{{}}}".format(*_script(match[0]))
+        if match["radicand"]:
+            return rf"\sqrt{{{latex_notation(match['radicand'].strip('()'))}}}"
         if match["mark"]:
             return f"{match['mark']}{{{latex_notation(match['body'] or match['group'])}}}"
         if match["accent"]:
@@ -154,6 +156,7 @@ def latex_notation(text: str) -> str:
         return math_prose(match[0])
 
     pattern = (
+        r"√(?P<radicand>\d+|\w|\([^()]*\))|"
         rf"(?P<script>{_SCRIPTS})|(?P<mark>[_^])(?:(?P<body>-?[^\W_]+|[*∞])|[({{](?P<group>[^(){{}}]+)[)}}])"
         rf"|\w(?P<accent>[{''.join(_MATH_ACCENTS)}])|(?<![A-Za-z])(?P<operator>{_OPERATORS})(?![a-z])"
         r"|(?<![A-Za-z])(?P<word>[A-Za-z][a-z]{2,}|or|if|of|at)(?![A-Za-z])|[^ -~]|[#$%&_{}\\~^]"
@@ -162,7 +165,7 @@ def latex_notation(text: str) -> str:
     return re.sub(pattern, convert, composed).strip()
 
 
-def _runs(text: str) -> list[tuple[bool, str]]:
+def _runs(text: str, in_formula: bool = False) -> list[tuple[bool, str]]:
     """The text as LaTeX, in runs that are marked true where they need math mode."""
     runs: list[tuple[bool, str]] = []
     for match in re.finditer(f"{_SCRIPTS}|.[\u0300-\u036f]*", text, re.DOTALL):
@@ -170,6 +173,8 @@ def _runs(text: str) -> list[tuple[bool, str]]:
         base, *marks = unicodedata.normalize("NFD", x)
         if x[0] in _RAISED + _LOWERED:
             run = True, "{{}}{}{{{}}}".format(*_script(x))
+        elif x in _RESERVED and x in "#$%&_{}" and not in_formula:
+            run = False, _RESERVED[x]
         elif x in _SIGNS or x in _RESERVED:
             run = True, f"{{{_SIGNS[x][0] if x in _SIGNS else _RESERVED[x]}}}"
         elif x in _PUNCTUATION or x in _LETTERS:
@@ -199,7 +204,7 @@ def latex_prose(text: str) -> str:
 def math_prose(text: str) -> str:
     """Prose for use inside a formula."""
     return "".join(
-        run if math else r"\text{" + run.replace("--", "-") + "}" for math, run in _runs(text)
+        run if math else r"\text{" + run.replace("--", "-") + "}" for math, run in _runs(text, True)
     )
 
 

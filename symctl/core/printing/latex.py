@@ -79,7 +79,7 @@ class LatexWriter(_FormulaWriter):
 
     def inline(self, formula: str) -> str:
         if measure(formula) > self.room / 3:
-            formula = re.sub(f"[{BREAK}{WEAK}](?![-+=<>])", BREAK + r"\\allowbreak ", formula)
+            formula = re.sub(f"[{BREAK}{WEAK}](?![-+=<>] )", BREAK + r"\\allowbreak ", formula)
         return rf"\({formula}\)"
 
     def _running(self, text: str) -> str:

@@ -21,6 +21,7 @@ from symctl.core.printing.ordering import (
     ordered_terms,
     with_constant_grouped,
 )
+from symctl.core.printing.rewriting import over_common_denominator, with_monic_denominator
 
 BREAK, WEAK = "\x01", "\x02"
 # Past these, a value is abbreviated unless it is asked for whole.
@@ -47,7 +48,7 @@ class Notation:
         self.roots: dict[sympy.CRootOf, None] = {}
         self.significant = numbers.SIGNIFICANT
         self._variable: sympy.Symbol | None = None
-        self._decimals: bool | None = None
+        self._least_gain: int | None = None
 
     def digits(self, digits: Digits) -> str:
         raise NotImplementedError
@@ -89,16 +90,18 @@ class Notation:
     @contextmanager
     def alike(self, values: Sequence[Any]) -> Iterator[None]:
         """Print these values all with decimals, if all can be and one is shorter that way."""
-        outer = self._decimals
+        outer = self._least_gain
         if outer is None:
             exact = (x for x in values if isinstance(x, sympy.Basic))
             fractions = {x for value in exact for x in _coefficients(value) if x.q > 1}
             gains = [_gain(abs(x.p), x.q) for x in fractions]
-            self._decimals = bool(gains) and min(gains) > -4 and max(gains) > 0
+            # A decimal is used if it saves more than this many characters.
+            shorter = bool(gains) and max(gains) > 0
+            self._least_gain = 0 if not shorter else -4 if min(gains) > -4 else -1
         try:
             yield
         finally:
-            self._decimals = outer
+            self._least_gain = outer
 
     def expression(self, node: sympy.Basic) -> str:
         """An expression or a `Poly`."""
@@ -107,6 +110,7 @@ class Notation:
             self._variable, node = node.gens[0], node.as_expr()
         else:
             self._variable = main_variable(node.free_symbols)
+            node = with_monic_denominator(node, self._variable)
         with self.alike([node]):
             text = self._print(node)
         self._variable = outer
@@ -129,7 +133,8 @@ class Notation:
 
     def _print(self, node: sympy.Basic) -> str:
         if node.is_Add:
-            return self._sum(node)
+            merged = None if self.readable else over_common_denominator(node)
+            return self._sum(node) if merged is None else self._unsigned(merged)
         if node.is_Symbol:
             return self.name(node.name)
         if node.is_Float:
@@ -172,7 +177,7 @@ class Notation:
     def _decimal(self, p: int, q: int) -> str | None:
         """The positive number p/q in one run of digits, unless it is better as a fraction."""
         digits = None
-        if q == 1 or self._decimals or _gain(p, q) > 0:
+        if q == 1 or _gain(p, q) > (self._least_gain or 0):
             digits = numbers.terminating(p, q, scientific=not self.readable)
         length = len(digits.mantissa) if digits else (p * q).bit_length() * 0.3
         if length > _MOST_DIGITS and not self.full:
@@ -202,7 +207,9 @@ class Notation:
         top = floats + top
         if len(above) == 1 and above[0] is sympy.I and q == 1 and not below and not floats:
             return self.product([self._integer(p)] * (p != 1) + top)
-        if (number := self._decimal(p, q)) is not None:
+        # A tenth of a sum is no clearer as a decimal.
+        divides_sum = p == 1 and 1 < q <= 1000 and any(x.is_Add for x in above)
+        if not divides_sum and (number := self._decimal(p, q)) is not None:
             top = [number] * (p != q or not top) + top
             return self.quotient(top, bottom, False) if bottom else self.product(top)
         if not bottom and any(self._variable in x.free_symbols for x in above):

@@ -72,7 +72,7 @@ def ordered_factors(factors: list[sympy.Expr], variable: sympy.Symbol | None) ->
     def key(factor: sympy.Expr) -> tuple[int, bool, str]:
         base = factor.base if factor.is_Pow else factor
         if not factor.is_commutative or factor.is_Function:
-            return 4, False, ""
+            return 4, not (factor.is_commutative and factor.func is sympy.exp), ""
         symbols = base.free_symbols
         rank = 0 if factor is sympy.I else 1 if not symbols else 3 if variable in symbols else 2
         return rank, not base.is_Atom, base.name if base.is_Symbol else ""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from symctl.core.printing.characters import terminal_prose
 from symctl.core.printing.notation import BREAK, unmarked
-from symctl.core.printing.text_notation import TextNotation
+from symctl.core.printing.text_notation import TextNotation, text_width
 from symctl.core.printing.writer import Cells, Writer
 
 WIDTH = 100
@@ -17,12 +18,16 @@ _INDENT = "  "
 _TIE = "\x03"
 
 
+def _padded(text: str, width: int) -> str:
+    return text + " " * (width - text_width(text))
+
+
 def aligned_matrix(before: str, cells: Cells) -> list[str]:
     """A matrix with one row on each line, in a form that symctl reads."""
     rows = [[unmarked(x) + "," for x in row[:-1]] + [unmarked(row[-1])] for row in cells]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [" ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    starts = [before + "["] + [" " * (len(before) + 1)] * (len(lines) - 1)
+    widths = [max(map(text_width, column)) for column in zip(*rows, strict=True)]
+    lines = [" ".join(map(_padded, row, widths)).rstrip() for row in rows]
+    starts = [before + "["] + [" " * (text_width(before) + 1)] * (len(lines) - 1)
     ends = [";"] * (len(lines) - 1) + ["]"]
     return ["".join(parts) for parts in zip(starts, lines, ends, strict=True)]
 
@@ -56,19 +61,21 @@ class TextWriter(Writer):
         return "".join(re.sub(" (?=.)", _TIE, x) if len(x) < 40 else x for x in pieces)
 
     def cell_width(self, cell: str) -> float:
-        return len(unmarked(cell))
+        return text_width(cell)
 
     def heading(self, text: str, level: int) -> None:
         self._space()
-        self.parts.append(line := unmarked(text).replace(_TIE, " "))
+        self.parts += _wrapped(unmarked(text), self._width)
         if level:
-            self.parts.append("-" * min(len(line), self._width))
+            self.parts.append("-" * text_width(self.parts[-1]))
 
     def paragraph(self, text: str, label: str = "") -> None:
         if label.startswith("Step "):
             self._space()
-        first, *rest = _wrapped(unmarked(f"{label} {text}".strip()), self._width - len(_INDENT))
-        self.parts += [first, *(_INDENT * bool(label) + line for line in rest)]
+        margin, hanging = _INDENT * self.in_step, _INDENT * bool(label)
+        width = self._width - len(margin + hanging)
+        first, *rest = _wrapped(unmarked(f"{label} {text}".strip()), width)
+        self.parts += [margin + first, *(margin + hanging + line for line in rest)]
 
     def display(self, lines: Sequence[str]) -> None:
         self.parts += [_INDENT * (3 if k else 1) + line for k, line in enumerate(lines)]
@@ -76,19 +83,33 @@ class TextWriter(Writer):
     def display_matrix(self, before: str, cells: Cells) -> None:
         self.parts += [_INDENT + line for line in aligned_matrix(before, cells)]
 
+    def display_row(self, sides: Sequence[str | Cells], relation: str) -> bool:
+        blocks: list[list[str]] = []
+        for side in sides:
+            if not isinstance(side, str) and len(side[0]) == 1:
+                column = self.notation.matrix(side)
+                side = column if text_width(column) <= self.room / 2 else side
+            blocks.append([unmarked(side)] if isinstance(side, str) else aligned_matrix("", side))
+            blocks.append([f" {relation} "])
+        widths = [max(map(text_width, block)) for block in blocks[:-1]]
+        if fits := sum(widths) <= self.room:
+            for parts in zip_longest(*blocks[:-1], fillvalue=""):
+                self.parts.append((_INDENT + "".join(map(_padded, parts, widths))).rstrip())
+        return fits
+
     def tabulate(self, header: Sequence[str], rows: Cells, labelled: bool) -> None:
         table = [[unmarked(x) for x in row] for row in [header, *rows] if row]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        widths = [max(map(text_width, column)) for column in zip(*table, strict=True)]
         while sum(widths) + 2 * len(widths) > self.room and max(widths) > 20:
             widths[widths.index(max(widths))] -= 1
         for number, row in enumerate(table):
             cells = [
-                _wrapped(x, width) if len(x) > width else [x]
+                _wrapped(x, width) if text_width(x) > width else [x]
                 for x, width in zip(row, widths, strict=True)
             ]
             for k in range(max(map(len, cells))):
                 line = [
-                    (x[k] if k < len(x) else "").ljust(w)
+                    _padded(x[k] if k < len(x) else "", w)
                     for x, w in zip(cells, widths, strict=True)
                 ]
                 self._row(line, labelled)

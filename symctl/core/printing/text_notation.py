@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -16,12 +17,18 @@ from symctl.core.printing.numbers import Digits, integer_text
 _CONSTANTS = {sympy.pi: "π", sympy.E: "e", sympy.oo: "∞", -sympy.oo: "-∞", sympy.zoo: "∞"}
 
 
+def text_width(text: str) -> int:
+    """The number of columns on a terminal, where accents take none."""
+    text = unmarked(text)
+    return len(text) if text.isascii() else sum(not unicodedata.combining(x) for x in text)
+
+
 class TextNotation(Notation):
     """Products are written as ``3s(s + 1)``, with a ``*`` wherever that could be misread."""
 
     def measure(self, text: str) -> float:
         """The width in characters."""
-        return len(unmarked(text))
+        return text_width(text)
 
     def digits(self, digits: Digits) -> str:
         return digits.mantissa + "…" * digits.cut + f"e{digits.exponent}" * bool(digits.exponent)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,13 +15,14 @@ from symctl.core.document import Approx, Equation, Listing, Math, PlusMinus, Sen
 from symctl.core.printing.decimals import decimal_of
 from symctl.core.printing.latex_notation import LatexNotation
 from symctl.core.printing.notation import BREAK, WEAK, unmarked
+from symctl.core.printing.numbers import SIGNIFICANT, terminating
 from symctl.core.printing.text_notation import TextNotation
 
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 _MOST_ITEMS, _KEPT_ITEMS = 120, 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
     """The entries of a matrix of any library."""
 
@@ -60,6 +62,17 @@ def normal(value: Any) -> Any:
     if hasattr(value, "numerator") and hasattr(value, "denominator"):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     return sympy.Rational(*value.as_integer_ratio()) if isinstance(value, Decimal) else value
+
+
+def gathered(items: Sequence[Value]) -> list[Value]:
+    """A list that ends in rounded roots says "about" once, and gives conjugates as pairs."""
+    rounded = [x for x in items if isinstance(x, Sentence) and x.template == "about {}"]
+    values = [x.values[0] for x in rounded]
+    if not (values and all(isinstance(x, float | complex) for x in values)):
+        return list(items)
+    if Counter(values) == Counter(x.conjugate() for x in values):
+        values = [PlusMinus(x.real, 1j * x.imag) if x.imag else x for x in values if x.imag >= 0]
+    return [*(x for x in items if not any(x is y for y in rounded)), Sentence("about {}", values)]
 
 
 def sentence_parts(sentence: Sentence) -> list[Any]:
@@ -167,7 +180,7 @@ class Formulas:
         exact_parts = _rational_parts(exact)
         if exact_parts and ("/" not in text and "frac" not in text):
             return text
-        same = exact_parts and all((x * 10**4).is_Integer and abs(x) < 100 for x in exact_parts)
+        same = exact_parts and all(map(_is_short_decimal, exact_parts))
         return (
             text if rounded == unmarked(text) else self.chain([text, rounded], "=" if same else "≈")
         )
@@ -246,6 +259,11 @@ def _rational_parts(value: Any) -> list[sympy.Rational]:
     parts = [x.as_coeff_Mul() for x in sympy.Add.make_args(value)]
     plain = all(c.is_Rational and rest in (1, sympy.I) for c, rest in parts)
     return [c for c, _ in parts] if plain else []
+
+
+def _is_short_decimal(number: sympy.Rational) -> bool:
+    digits = terminating(abs(number.p), number.q)
+    return digits is not None and len(digits.mantissa.replace(".", "").strip("0")) <= SIGNIFICANT
 
 
 def _pieces(values: sympy.Set) -> list[sympy.Set]:

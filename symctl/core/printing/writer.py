@@ -25,7 +25,15 @@ from symctl.core.printing.breaking import wrap
 from symctl.core.printing.latex_notation import LatexNotation
 from symctl.core.printing.notation import unmarked
 from symctl.core.printing.text_notation import TextNotation
-from symctl.core.printing.values import Formulas, Grid, Parts, as_where, normal, sentence_parts
+from symctl.core.printing.values import (
+    Formulas,
+    Grid,
+    Parts,
+    as_where,
+    gathered,
+    normal,
+    sentence_parts,
+)
 from symctl.core.result import Result, Verification
 
 Cells = list[list[str]]
@@ -46,7 +54,7 @@ class Writer:
     def __init__(self, notation: TextNotation | LatexNotation) -> None:
         self.notation, self.formula = notation, Formulas(notation)
         self.parts: list[str] = []
-        self._level = 0
+        self._level, self.in_step = 0, False
         self._named: list[tuple[str, str]] = []
         self._noted: set[sympy.CRootOf] = set()
         self._letters = 0
@@ -77,6 +85,14 @@ class Writer:
     def display_matrix(self, before: str, cells: Cells) -> None:
         self.display([unmarked(before + self.notation.matrix(cells))])
 
+    def display_row(self, sides: Sequence[str | Cells], relation: str) -> bool:
+        """Set formulas and matrices side by side, if they fit."""
+        shown = (x if isinstance(x, str) else self.notation.matrix(x) for x in sides)
+        text = unmarked(self.formula.chain(shown, relation))
+        if fits := self.notation.measure(text) <= self.room:
+            self.display([text])
+        return fits
+
     def prose(self, value: Value) -> str:
         """A value within a line of text."""
         value = normal(value)
@@ -91,7 +107,7 @@ class Writer:
         ):
             return self.escape("yes" if value is True else "no" if value is False else "none")
         if isinstance(value, list | tuple) and any(isinstance(x, str | Sentence) for x in value):
-            return ", ".join(map(self.prose, value))
+            return ", ".join(map(self.prose, gathered(value)))
         if isinstance(value, Grid) and value.rows and value.ncols:
             text = self.formula.matrix(value, small=True) if len(value.rows) <= 4 else ""
             if text and self.notation.measure(text) <= 0.7 * self.room:
@@ -101,10 +117,12 @@ class Writer:
 
     def write(self, value: Any, steps: bool = False, advice: str = "") -> None:
         """A whole document. The advice says how to get abbreviated values whole."""
-        self.block(value)
-        if steps and isinstance(value, Result) and value.steps:
-            self._level += 1
-            self.block(Section("Derivation", [value.steps]))
+        for part in value if isinstance(value, list | tuple) else [value]:
+            self.block(part)
+            if steps and isinstance(part, Result) and part.steps:
+                self._level += 1
+                self.block(Section("Derivation", [part.steps]))
+                self._level -= 1
         if self.notation.abbreviated:
             self.paragraph(self.escape(f"Values marked with … are abbreviated{advice}."))
 
@@ -151,7 +169,9 @@ class Writer:
         self.paragraph(self.prose(step.reason), label)
         self._notes()
         self._level += 1
+        self.in_step = True
         self._blocks(step.blocks)
+        self.in_step = False
         self._level -= 1
 
     def _fact(self, fact: Fact) -> None:
@@ -205,12 +225,16 @@ class Writer:
         grids = [x for x in sides if isinstance(x, Grid) and x.rows and x.ncols]
         if not grids or as_where(equation):
             return self._formula(self.formula(equation))
+        if all(max(len(grid.rows), grid.ncols) <= _PAGE_ROWS for grid in grids):
+            row = [self.formula.cells(x) if x in grids else self.formula(x) for x in sides]
+            if self.display_row(row, equation.relation):
+                return None
         first = equation.sides[0]
         stem = getattr(first, "text", first) if not isinstance(first, sympy.Symbol) else first.name
         letter = stem.lower() if isinstance(stem, str) and re.fullmatch("[A-RT-Y]", stem) else ""
         before: list[str] = []
         for side in sides:
-            if any(side is grid for grid in grids):
+            if side in grids:
                 self._matrix(self.formula.chain([*before, ""], equation.relation), side, letter)
                 before, letter = [""], ""
             else:

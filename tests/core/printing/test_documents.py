@@ -35,6 +35,16 @@ def test_conditions_and_inexactness_are_always_shown():
         assert "inexact" not in printer(sc.smith("[s, 1]"), False)
 
 
+def test_a_list_of_results_is_one_document():
+    text = sc.text([sc.smith("[s, 1]"), sc.zeros("s")])
+    assert re.findall("(?m)^(?:Smith form|Zeros|Derivation)$", text) == [
+        "Smith form",
+        "Derivation",
+        "Zeros",
+        "Derivation",
+    ]
+
+
 def test_json_is_strict_and_holds_every_field():
     data = json.loads(to_json(Measured(np.array([1j, np.inf]))), parse_constant=pytest.fail)
     assert data == {

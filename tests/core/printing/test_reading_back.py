@@ -86,3 +86,16 @@ def test_json_values_are_read_by_symctl_and_by_sympy():
     rows = json.loads(to_json(G))
     assert sc.tf(rows) == G
     assert sc.tf(sympy.Matrix(sympy.sympify(rows))) == G
+
+
+@given(st.data(), names)
+def test_a_value_in_a_report_is_printed_as_itself(data, names):
+    """Reports rewrite more freely than models do, but never change a value."""
+    symbols = sympy.symbols(names)
+    top, bottom = data.draw(matrices(sc.s, (2, 1), symbols))
+    G = sc.tf(top / (bottom or 1) + data.draw(numbers) / 2 + sympy.S.Half)
+    for value in (G.to_sympy()[0], G._matrix[0, 0].factored(sc.s)):
+        for printer in (sc.text, sc.latex):
+            text = printer(value, full=True)
+            if not ({"e", "E", "k1_a", "a_b_c"} & {*names} or "Bigl" in text):
+                assert sc.tf(text, parameters=symbols) == G, text

@@ -33,6 +33,9 @@ half, third = Rational(1, 2), Rational(1, 3)
         (sqrt(3) * I / 2, "j√3/2", r"\frac{j \sqrt{3}}{2}"),
         (sympy.Symbol("omega_n") * sympy.Symbol("k1"), "k1*ω_n", r"{k}_{1} \omega_{n}"),
         (sympy.Poly(a * x + x**2 * s, x), "s*x^2 + a*x", "s x^{2} + a x"),
+        ((1 + sqrt(5)) / 2, "(1 + √5)/2", r"\frac{1 + \sqrt{5}}{2}"),
+        (37 / (100 * s + 123), "0.37/(s + 1.23)", r"\dfrac{0.37}{s + 1.23}"),
+        (1 / (100 * s + 1), "1/(100s + 1)", r"\dfrac{1}{100 s + 1}"),
         (Approx(third), "1/3 ≈ 0.333333", r"\frac{1}{3} \approx 0.333333"),
         (Approx(Rational(-15, 8)), "-15/8 = -1.875", r"-\frac{15}{8} = -1.875"),
         (Approx(sympy.Integer(123456789)), "123456789", "123456789"),
@@ -77,7 +80,7 @@ def test_the_decimal_of_an_indexed_root_is_that_of_sympy(index):
 
 def test_a_root_is_given_by_its_digits_and_its_polynomial():
     text = to_text(sc.Step("The bound:", Equation("k", CRootOf(x**3 - x - 1, 0))))
-    assert text.splitlines()[1:] == ["  k = 1.32471…", "Here 1.32471… is a root of x^3 - x - 1."]
+    assert text.splitlines()[1:] == ["  k = 1.32471…", "  Here 1.32471… is a root of x^3 - x - 1."]
 
 
 @given(st.integers(1, 10**40), st.integers(1, 10**40))
