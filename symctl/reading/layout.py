@@ -155,12 +155,14 @@ def _matrix(text: str, opener: Token, items: list[Token], context: Context) -> l
     nested = bool(items) and all(
         item.text == "[" or item.kind in ("COMMA", "NEWLINE") for item in items
     )
+    semicolons = any(item.kind == "SEMI" for item in items)
+    comma_ends_row = context.shape == "matrix" and not semicolons
     rows: list[list[Token]] = [[]]
     for k, item in enumerate(items):
         if item.kind == "NEWLINE":
             last = rows[-1][-1].kind if rows[-1] else "NEWLINE"
-            after_comma = last == "COMMA" and context.shape == "matrix"
-            if latex or nested or not (last in _ENDS_VALUE or after_comma):
+            ends_row = last in _ENDS_VALUE or (last == "COMMA" and comma_ends_row)
+            if latex or nested or not ends_row or _continues(text, items, k, semicolons):
                 if k + 1 < len(items):
                     items[k + 1].spaced = True
                 continue
@@ -179,6 +181,19 @@ def _matrix(text: str, opener: Token, items: list[Token], context: Context) -> l
         else:
             arranged += _row(text, row[:-1] if len(row) > 1 and row[-1].kind == "COMMA" else row)
     return arranged
+
+
+def _continues(text: str, items: list[Token], k: int, semicolons: bool) -> bool:
+    """Whether the line after break k carries on an entry that was wrapped before its sign."""
+    if k + 2 >= len(items) or items[k - 1].kind == "COMMA":
+        return False
+    sign = items[k + 1]
+    if sign.kind not in ("PLUS", "MINUS"):
+        return sign.kind in ("TIMES", "OVER")
+    if items[k + 2].spaced != semicolons:
+        first, second = "; before it for a new row", "it at the end of the line before for a sum"
+        raise ambiguous(text, sign.start, f"this {sign.text} at the start of a line", first, second)
+    return semicolons
 
 
 def _gaps(row: list[Token]) -> list[int]:

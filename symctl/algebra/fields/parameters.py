@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import acb, arb, fmpq, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symctl.algebra.fields.base import Field
 from symctl.algebra.fields.rationals import QQ
@@ -240,7 +240,7 @@ def integer_factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
     """The primitive irreducible factors, with their multiplicities."""
     # Over ℤ, python-flint 0.9 overflows when it sorts factors with large coefficients.
     context = polynomial.context()
-    rational = fmpq_mpoly_ctx.get(context.names(), "lex").from_dict(polynomial.to_dict())
+    rational = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.get(context.names(), "lex"))
     return [
         (context.from_dict({monomial: c.p for monomial, c in factor.terms()}), int(k))
         for factor, k in rational.factor()[1]
