@@ -10,6 +10,7 @@ from itertools import accumulate
 from symctl.algebra import Matrix, Polynomial, PolynomialMatrix, product_of, promote
 from symctl.algebra.krylov import krylov_columns, krylov_labels
 from symctl.core.errors import NoSolutionError
+from symctl.reading import StateData
 from symctl.systems.reduction import reachable_subspace
 
 
@@ -71,7 +72,7 @@ class Chains:
 
     @cached_property
     def is_regular(self) -> bool:
-        """Whether the inputs enter at the ends of the chains only, as the structure theorem needs."""
+        """Whether the inputs enter only at the ends of the chains."""
         inner = [i for i in range(self.A.nrows) if i not in self.ends]
         return (self.P[inner, :] @ self.B).is_zero and bool(self.Bm.det())
 
@@ -175,3 +176,21 @@ def placing_gain(A: Matrix, B: Matrix, polynomial: Polynomial) -> Matrix:
     if not hidden.divides(polynomial):
         raise NoSolutionError(f"no feedback moves the uncontrollable modes, the roots of {hidden}")
     return controllable_gain(chains, polynomial // hidden) @ pick
+
+
+def controller_form(N: PolynomialMatrix, M: PolynomialMatrix) -> StateData:
+    """The realisation of a proper N M⁻¹, with M column reduced, whose states are sᵏ(M⁻¹u)ⱼ."""
+    N, M = promote(N, M)
+    field, degrees = M.field, M.column_degrees
+    states = [(j, k) for j, degree in enumerate(degrees) for k in range(degree)]
+
+    def lower(P: PolynomialMatrix) -> Matrix:
+        return Matrix(field, ([row[j][k] for j, k in states] for row in P.rows), len(states))
+
+    shift = Matrix(field, ([int(x == (j, k + 1)) for x in states] for j, k in states), len(states))
+    ends = ([int((i, d - 1) == state) for i, d in enumerate(degrees)] for state in states)
+    gain = M.leading_columns().inv()
+    B = Matrix(field, ends, M.ncols) @ gain
+    tops = ([x[degree] for x, degree in zip(row, degrees, strict=True)] for row in N.rows)
+    D = Matrix(field, tops, M.ncols) @ gain
+    return StateData(shift - B @ lower(M), B, lower(N - D @ M), D)

@@ -313,7 +313,7 @@ def state_model(data: Any, purpose: str) -> StateSpace:
     if isinstance(data, StateSpace):
         return data
     problem = read_problem(data, system=True)
-    if problem.kind != "state_space" and not hasattr(data, "dt"):
-        if problem._exact_().matrix.is_constant:
-            raise InputError(f"{purpose} needs a system, not one matrix; build it with ss(A, B, C)")
+    is_model = problem.kind == "state_space" or (hasattr(data, "dt") and problem is not data)
+    if not is_model and problem._exact_().matrix.is_constant:
+        raise InputError(f"{purpose} needs a system, not one matrix; build it with ss(A, B, C)")
     return ss(problem)

@@ -1,0 +1,145 @@
+"""Claims about pole placement, disturbance decoupling and Lyapunov equations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from symctl.algebra import Matrix, Polynomial, unify
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.checking.claims import Given, Outcome, Printed, Problem, claim, holds, require
+from symctl.checking.claims.state_space import model_in, sized
+from symctl.core.errors import InputError, NoSolutionError, SymctlError
+from symctl.design.decoupling import disturbance_decoupling
+from symctl.design.placement import place, place_observer
+from symctl.systems.lyapunov import lyapunov_equation, read_state_matrix, residual
+from symctl.systems.resolvent import resolvent_numerator
+from symctl.systems.return_difference import return_difference
+from symctl.systems.transfer import tf
+
+
+def _poles(given: Given) -> Printed:
+    """The monic polynomial of the field `poles`, which may list roots or be the polynomial."""
+    if given.problem.var in given["poles"].numbers().entries.matrix.field.parameters:
+        return given["poles"].polynomial().map(Polynomial.monic)
+    return given["poles"].roots()
+
+
+def _explained(outcome: Outcome, solve: Callable[[], Any], field: str) -> Outcome:
+    """The outcome with symctl's own solution, if there is one, to show beside a wrong claim."""
+    try:
+        found = solve()
+    except SymctlError:
+        return outcome
+    return outcome.derived_from(found).showing(None if outcome else getattr(found, field))
+
+
+@claim("place", "A gain `K` that gives A - BK the `poles`.", required=("K", "poles"))
+def _place(problem: Problem, given: Given) -> Outcome:
+    S, poles = model_in(problem), _poles(given)
+    K = sized(given, "K", S.ninputs, S.nstates)
+    outcome = holds(
+        "det(sI - A + BK) has these poles", lambda K, p: ((S._A - S._B @ K).charpoly(), p), K, poles
+    )
+    return _explained(outcome, lambda: place(S, poles.value.to_poly(S.var)), "K")
+
+
+@claim("place_observer", "A gain `L` that gives A - LC the `poles`.", required=("L", "poles"))
+def _place_observer(problem: Problem, given: Given) -> Outcome:
+    S, poles = model_in(problem), _poles(given)
+    L = sized(given, "L", S.nstates, S.noutputs)
+    outcome = holds(
+        "det(sI - A + LC) has these poles", lambda L, p: ((S._A - L @ S._C).charpoly(), p), L, poles
+    )
+    return _explained(outcome, lambda: place_observer(S, poles.value.to_poly(S.var)), "L")
+
+
+@claim(
+    "place_polynomial",
+    "A proper controller `K`, for u = -K y, that gives the closed loop the `poles`.",
+    required=("K", "poles"),
+)
+def _place_polynomial(problem: Problem, given: Given) -> Iterator[Outcome]:
+    K = given["K"].rational_matrix()
+    yield require(K.value.is_proper, "K is not proper")
+    loop = return_difference(problem, tf(problem)._like(K.value))
+    if K.value.shape != (1, 1) or tf(problem).shape != (1, 1):
+        yield given["poles"].same_roots(loop.modes).derived_from(loop)
+        return
+    g, modes = tf(problem)._matrix[0, 0], loop._open[0]._polynomial
+
+    def sides(K: Any, wanted: Polynomial) -> tuple[Polynomial, Polynomial]:
+        closed = modes * K[0, 0].denominator + (g * modes).numerator * K[0, 0].numerator
+        return closed, wanted * closed.leading
+
+    yield holds("the closed loop has these poles", sides, K, _poles(given)).derived_from(loop)
+
+
+@claim(
+    "disturbance_decoupling",
+    "A law u = F x + G w that hides the disturbance `E` w; or whether one `exists`.",
+    required=("E",),
+    optional=("F", "G", "poles", "stable", "exists", "measured"),
+)
+def _decoupling(problem: Problem, given: Given) -> Iterator[Outcome]:
+    S = model_in(problem)
+    if not S._D.is_zero:
+        raise InputError("disturbance decoupling needs a model with D = 0")
+    E = given["E"].matrix(column=True).value
+    measured = given["measured"].boolean() if "measured" in given else True
+    try:
+        law = disturbance_decoupling(S._A, S._B, S._C, E, measured=measured, dt=S.dt)
+    except NoSolutionError:
+        law = None
+
+    def explained(outcome: Outcome) -> Outcome:
+        return outcome if law is None else outcome.derived_from(law)
+
+    if "exists" in given:
+        yield explained(given["exists"].same_boolean(law is not None))
+    if "F" not in given:
+        if "G" in given or "poles" in given:
+            raise InputError("G and poles belong to a law, so F is needed too")
+        if "stable" in given:
+            yield explained(given["stable"].same_boolean(law is not None and law.stable))
+        return
+    F = sized(given, "F", S.ninputs, S.nstates)
+    gains = [F, *([sized(given, "G", S.ninputs, E.ncols)] if "G" in given else [])]
+    yield require(measured or "G" not in given or gains[1].value.is_zero, "G uses the disturbance")
+
+    def sides(F: Matrix, G: Matrix | None = None) -> tuple[Any, Any]:
+        entry = E if G is None else S._B @ G + E
+        closed, entry, output = unify(S._A + S._B @ F, entry, S._C)
+        leak = resolvent_numerator(closed, entry, output)
+        return leak, leak * 0
+
+    yield explained(holds("C adj(sI - A - BF) (BG + E) = 0", sides, *gains))
+    if "poles" in given:
+        yield holds(
+            "A + BF has these poles",
+            lambda F, p: ((S._A + S._B @ F).charpoly(), p),
+            F,
+            _poles(given),
+        )
+    if "stable" in given:
+        yield given["stable"].same_boolean(
+            is_stable_polynomial((S._A + S._B @ F.value).charpoly(), S.dt)
+        )
+
+
+@claim(
+    "lyapunov",
+    "The `X` with AᵀX + XA + Q = 0, or AᵀXA - X + Q = 0 in discrete time; `Q` defaults to I.",
+    required=("X",),
+    optional=("Q",),
+    bare="X",
+)
+def _lyapunov(problem: Problem, given: Given) -> Outcome:
+    A, dt = read_state_matrix(problem)
+    Q = sized(given, "Q", *A.shape).value if "Q" in given else A**0
+    try:
+        found = lyapunov_equation(A, Q, dt=dt)
+    except InputError:  # There are many solutions, so any one of them is right.
+        X = sized(given, "X", *A.shape)
+        return holds("X solves the equation", lambda X: (residual(A, X, Q, dt), A * 0), X)
+    return given["X"].same_matrix(found._X).derived_from(found)

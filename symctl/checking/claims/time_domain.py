@@ -1,0 +1,190 @@
+"""Claims about closed forms in time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import sympy
+
+from symctl.checking.claims import Given, Outcome, Problem, claim, require
+from symctl.checking.claims.state_space import model_in
+from symctl.checking.comparing.identities import place_in
+from symctl.core.document import Sentence
+from symctl.core.errors import InputError, UndecidedError
+from symctl.reading.time_functions import read_time_function, read_time_matrix
+from symctl.stability.time_varying import time_varying_stability
+from symctl.systems.time.energy import minimum_energy
+from symctl.systems.time.expressions import is_zero
+from symctl.systems.time.gramians import AlgebraicGramian, gramian
+from symctl.systems.time.response import impulse, step
+from symctl.systems.time.sampling import c2d
+from symctl.systems.time.transition import check_transition, transition
+from symctl.systems.time.varying import TimeVarying, ltv
+
+_TIME = sympy.Symbol("t")
+_VERDICTS = ("marginal", "asymptotic", "uniform", "bibo")
+
+
+def _same_form(
+    given: Given, truth: sympy.MatrixBase, time: sympy.Symbol = _TIME, counted: bool = False
+) -> Outcome:
+    """A closed form. Plain numbers are compared allowing for rounding, and functions exactly."""
+    if not truth.free_symbols and not counted:
+        try:
+            return given.same_matrix(truth)
+        except InputError:  # It is written with a function that no coefficient field holds.
+            pass
+    known = [*given.problem.parameters, *truth.free_symbols]
+    claimed = read_time_matrix(given.raw, time, known)
+    if counted:
+        claimed = claimed.replace(sympy.DiracDelta, lambda x: sympy.KroneckerDelta(x, 0))
+    claimed = claimed.T if claimed.shape == truth.shape[::-1] and 1 in truth.shape else claimed
+    right = truth[0] if truth.shape == (1, 1) else truth
+    if claimed.shape != truth.shape:
+        sizes = f"it is {claimed.rows}×{claimed.cols}, and should be {truth.rows}×{truth.cols}"
+        return require(False, sizes).showing(right)
+    for k, (found, true) in enumerate(zip(claimed, truth, strict=True)):
+        if not (_same_sequence(found, true, time) if counted else _same_function(found, true)):
+            detail = Sentence("{} should be {}", found, true)
+            if "." in str(given.raw):
+                return Outcome(
+                    "undecided",
+                    right,
+                    "it differs, perhaps only by rounding; write it exactly",
+                )
+            return require(False, detail).at(place_in(truth.shape, k)).showing(right)
+    return Outcome("exact", right)
+
+
+def _same_function(first: sympy.Expr, second: sympy.Expr) -> bool:
+    difference = first - second
+    impulses = {x: sympy.Dummy() for x in difference.atoms(sympy.DiracDelta)}
+    if any(len(x.args[0].args) for x in impulses):
+        raise UndecidedError("symctl compares impulses at time 0 only")
+    return is_zero(difference.xreplace(impulses))
+
+
+def _same_sequence(first: sympy.Expr, second: sympy.Expr, k: sympy.Symbol) -> bool:
+    """Compare the samples up to the last pulse one by one, and the rest as functions of k."""
+    difference = first - second
+    pulses = difference.atoms(sympy.KroneckerDelta)
+    places = [abs((x.args[0] - x.args[1]).xreplace({k: 0})) for x in pulses]
+    if not all(place.is_Integer and place < 1000 for place in places):
+        raise UndecidedError("symctl compares pulses at the first 1000 samples only")
+    settled = int(max(places, default=0)) + 1
+    if not all(is_zero(difference.xreplace({k: sympy.Integer(n)})) for n in range(settled + 3)):
+        return False
+    later = sympy.Dummy("k", integer=True, nonnegative=True) + settled
+    return is_zero(difference.xreplace(dict.fromkeys(pulses, sympy.S.Zero)).xreplace({k: later}))
+
+
+def _response(found: Any, given: Given) -> Outcome:
+    return _same_form(given, found.y, found.t, bool(found.dt)).derived_from(found)
+
+
+@claim("step", "The step response, exactly, as a function of t, or of k in discrete time.")
+def _step(problem: Problem, given: Given) -> Outcome:
+    return _response(step(problem), given)
+
+
+@claim("impulse", "The impulse response, exactly; `delta(t)` is the unit impulse or pulse.")
+def _impulse(problem: Problem, given: Given) -> Outcome:
+    return _response(impulse(problem), given)
+
+
+def _model(problem: Problem, given: Given) -> Any:
+    """The problem, or the time-varying model that it is once `where` has replaced its symbols."""
+    names = given.get("where", {})
+    if not isinstance(names, dict):
+        raise InputError('where must be a table, such as {a = "exp(2t)"}')
+    known = {symbol.name: symbol for symbol in problem.parameters}
+    if unknown := sorted(set(names) - set(known)):
+        raise InputError(f"where names {unknown[0]}, which is not a parameter of the system")
+    if not names and "t" not in known:
+        return problem
+    model = ltv(problem)
+    values = {known[x]: read_time_function(f, _TIME, known.values()) for x, f in names.items()}
+    return ltv(*(matrix.xreplace(values) for matrix in model._matrices))
+
+
+@claim(
+    "transition_matrix",
+    "`Phi`, the matrix Φ(t, `t0`). `where` makes parameters functions of t.",
+    required=("Phi",),
+    optional=("t0", "where"),
+    bare="Phi",
+)
+def _transition(problem: Problem, given: Given) -> Outcome:
+    model, t0 = _model(problem, given), given.get("t0", 0)
+    if not isinstance(model, TimeVarying):
+        found = transition(model, None, t0)
+        if problem.dt and found.t0 != 0:
+            raise InputError("in discrete time the claim starts at t0 = 0")
+        return _same_form(given["Phi"], found.matrix, found.t, bool(problem.dt)).derived_from(found)
+    failures = check_transition(model, given.get("Phi"), t0=t0).failures
+    outcome = require(not failures, "".join(f"it is not true that {x}" for x in failures[:1]))
+    try:
+        found = transition(model, None, t0)
+    except UndecidedError:
+        return outcome
+    return outcome.showing(found.matrix).derived_from(found)
+
+
+@claim(
+    "time_varying_stability",
+    "Verdicts for A(t) from `t0` on. `where` makes parameters functions of t.",
+    optional=(*_VERDICTS, "t0", "where"),
+)
+def _time_varying(problem: Problem, given: Given) -> Iterator[Outcome]:
+    found = time_varying_stability(_model(problem, given), t0=given.get("t0", 0))
+    for name in _VERDICTS:
+        if name in given:
+            yield given[name].same_boolean(getattr(found, name)).derived_from(found)
+
+
+@claim(
+    "gramian",
+    "The Gramian `W` of a `kind`, over a `horizon` that is infinite by default.",
+    required=("W",),
+    optional=("kind", "horizon", "where"),
+    bare="W",
+)
+def _gramian(problem: Problem, given: Given) -> Outcome:
+    model_in(problem)
+    found = gramian(_model(problem, given), given.get("kind", "c"), given.get("horizon"))
+    if isinstance(found, AlgebraicGramian):
+        return given["W"].same_matrix(found._W).derived_from(found)
+    return _same_form(given["W"], found.W).derived_from(found)
+
+
+@claim(
+    "minimum_energy",
+    "The input `u` of least `energy` from `x0` (0 by default) to `x1` over the `horizon`.",
+    required=("x1", "horizon"),
+    optional=("x0", "u", "energy", "where"),
+)
+def _minimum_energy(problem: Problem, given: Given) -> Iterator[Outcome]:
+    model_in(problem)
+    states = given.get("x0", 0), given.get("x1")
+    found = minimum_energy(_model(problem, given), *states, given.get("horizon"))
+    if "u" in given:
+        yield _same_form(given["u"], found.u, found.t or _TIME).derived_from(found)
+    if "energy" in given:
+        yield _same_form(given["energy"], sympy.ImmutableMatrix([found.energy])).derived_from(found)
+
+
+@claim(
+    "c2d",
+    "The matrices `A` and `B`, or the transfer matrix `G`, sampled with period `dt` by a `method`.",
+    required=("dt",),
+    optional=("method", "A", "B", "G"),
+)
+def _c2d(problem: Problem, given: Given) -> Iterator[Outcome]:
+    found = c2d(problem, given.get("dt"), given.get("method", "zoh"))
+    for key in "AB":
+        if key in given:
+            model_in(problem)
+            yield _same_form(given[key], getattr(found, key)).derived_from(found)
+    if "G" in given:
+        yield _same_form(given["G"], found.pulse_transfer, found.var).derived_from(found)

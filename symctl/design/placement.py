@@ -1,0 +1,236 @@
+"""Pole placement by state feedback, and its dual for observers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, ClassVar
+
+import sympy
+
+from symctl.algebra import Matrix, Polynomial, Roots, conditions_of
+from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, NoSolutionError
+from symctl.core.result import Check, Result, result
+from symctl.reading import read_list, read_polynomial, read_roots, read_state_space
+from symctl.reading.objects import own_symbols
+from symctl.systems.luenberger import controllable_gain, reachable_chains, target_rows
+from symctl.systems.statespace import StateSpace, state_model
+from symctl.systems.wording import (
+    counted,
+    determinant_of,
+    kernel_matrix,
+    name_roots,
+    roots_fact,
+    shown,
+    unless,
+)
+
+
+def read_poles(poles: Any, model: Any) -> Polynomial:
+    """The monic polynomial of a list of poles, or the polynomial in the model's variable itself."""
+    known = [*model.parameters, *own_symbols([poles])]
+    if isinstance(poles, Roots):
+        return poles._polynomial
+    if isinstance(poles, sympy.Poly):
+        polynomial = read_polynomial(poles)[0]
+    else:
+        field, values = read_list(poles, [*known, model.var])
+        variables = [
+            x
+            for x in field.parameters
+            if x.name in ("s", "z", model.var.name) and x not in model.parameters
+        ]
+        if any(field.to_sympy(value).has(*variables) for value in values):
+            if len(values) != 1:
+                raise InputError(f"a pole cannot depend on {variables[0]}")
+            polynomial = read_polynomial(field.to_sympy(values[0]), variables[0])[0]
+        else:
+            polynomial = read_roots(poles, known)
+    if not polynomial.field.is_real:
+        raise InputError("complex poles must come in conjugate pairs")
+    return polynomial.monic()
+
+
+def require_among(
+    fixed: Polynomial, wanted: Polynomial, var: Any, noun: str, generic: str = ""
+) -> None:
+    """Refuse, naming them, the modes that cannot move and are not among the poles."""
+    blocking = fixed // fixed.gcd(wanted)
+    if blocking.degree:
+        raise NoSolutionError(
+            f"{name_roots(blocking, var, noun)} cannot be moved, "
+            f"and must be among the poles{generic}"
+        )
+
+
+@result
+class _Assignment(Result):
+    """A gain that gives A - BK its poles. An observer's is that of (Aᵀ, Cᵀ), transposed."""
+
+    system: StateSpace
+    poles: Roots
+    _A: Matrix
+    _B: Matrix
+    _K: Matrix
+
+    _dual: ClassVar[bool]
+
+    @property
+    def _name(self) -> str:
+        return "L" if self._dual else "K"
+
+    @property
+    def _gain(self) -> Matrix:
+        return self._K.T if self._dual else self._K
+
+    @cached_property
+    def closed_loop(self) -> sympy.ImmutableMatrix:
+        """A - B K, or for an observer A - L C."""
+        matrix = self._A - self._B @ self._K
+        return (matrix.T if self._dual else matrix).to_sympy()
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        return conditions_of(self._A, self._B, self._K, self.poles._polynomial)
+
+    def _checks(self) -> Iterator[Check]:
+        S, gain = self.system, kernel_matrix(getattr(self, self._name))
+        closed = S._A - (gain @ S._C if self._dual else S._B @ gain)
+        yield "the closed loop has these poles", closed.charpoly() == self.poles._polynomial
+        yield "closed_loop is its matrix", kernel_matrix(self.closed_loop) == closed
+
+    @property
+    def _outcome(self) -> Equation:
+        loop, var = "A + LC" if self._dual else "A + BK", self.system.var
+        return Equation(determinant_of(loop, loop, var), self.poles._factored())
+
+    def _derive(self) -> Iterator[Step]:
+        chains, pick = reachable_chains(self._A, self._B)
+        hidden = self._A.charpoly() // chains.A.charpoly()
+        wanted, var = self.poles._polynomial // hidden, self.system.var
+        if self._dual:
+            template = "An observer gain is the transpose of a feedback gain for the pair {}."
+            yield Step(Sentence(template, Math("(Aᵀ, Cᵀ)")))
+        if hidden.degree:
+            yield Step(
+                "No gain moves the hidden modes, and they are among the poles. So work on the "
+                f"{counted(wanted.degree, 'state')} that can be reached.",
+                roots_fact("Hidden modes", Roots(hidden, var)),
+            )
+        yield Step(
+            "Expand the polynomial that is wanted.",
+            Equation("p", wanted.to_sympy(var)),
+            polynomial=wanted.to_poly(var),
+        )
+        used = chains.used
+        yield Step(
+            Sentence(
+                "In the state {} the model has controllable form, with chains of lengths {}. "
+                "Feedback changes only the rows that end the chains.",
+                Math("P x"),
+                chains.indices,
+            ),
+            shown("P", chains.P @ pick),
+            shown("A_m", chains.Am[used, :]),
+            shown("B_m", chains.Bm[used, :]),
+        )
+        yield Step(
+            Sentence("These rows give the chains the polynomial {}.", Math("p")),
+            shown("A_d", target_rows(wanted, [chains.indices[i] for i in used])),
+        )
+        gain = "Lᵀ" if self._dual else "K"
+        yield Step(
+            Sentence("Solve {} for the gain.", Math(f"B_m {gain} = (A_m - A_d) P")),
+            shown(self._name, self._gain),
+            self._outcome,
+            gain=self._gain.to_sympy(),
+        )
+
+    def _report(self) -> Report:
+        law = Sentence("The feedback {} places the poles.", Math("u = -K x"))
+        if self._dual:
+            law = Sentence("The correction {} places the poles of the error.", Math("L (y - ŷ)"))
+        blocks = [Equation(self._name, self._gain.to_sympy()), self._outcome]
+        return Report("Observer poles" if self._dual else "Pole placement", law, blocks)
+
+
+@result
+class Placement(_Assignment):
+    """The result of `place`."""
+
+    _fields = ("K", "poles")
+    _dual = False
+
+    @cached_property
+    def K(self) -> sympy.ImmutableMatrix:
+        """The gain of the feedback u = -K x."""
+        return self._K.to_sympy()
+
+
+@result
+class ObserverPlacement(_Assignment):
+    """The result of `place_observer`."""
+
+    _fields = ("L", "poles")
+    _dual = True
+
+    @cached_property
+    def L(self) -> sympy.ImmutableMatrix:
+        """The gain of the observer x̂' = A x̂ + B u + L (y - C x̂ - D u)."""
+        return self._K.T.to_sympy()
+
+
+def _assign(kind: Any, A: Any, other: Any, poles: Any) -> Any:
+    if poles is None:
+        other, poles = None, other
+    if poles is None:
+        raise InputError("the poles are missing")
+    if other is None:
+        model = state_model(A, "placing poles")
+    else:
+        B, C = (None, other) if kind._dual else (other, None)
+        data = read_state_space(A, B, C, parameters=list(own_symbols([poles])))
+        model = StateSpace._of(data.A, data.B, data.C, data.D, 0)
+    a, b = (model._A.T, model._C.T) if kind._dual else (model._A, model._B)
+    wanted = read_poles(poles, model)
+    chains, pick = reachable_chains(a, b)
+    hidden = a.charpoly() // chains.A.charpoly()
+    noun = "unobservable mode" if kind._dual else "uncontrollable mode"
+    if wanted.degree != a.nrows:
+        advice = f", including {name_roots(hidden, model.var, noun)}" if hidden.degree else ""
+        raise InputError(
+            f"A is {a.size_text}, so it needs {counted(a.nrows, 'pole')}{advice}; "
+            f"{wanted.degree} given"
+        )
+    if not hidden.divides(wanted):
+        rest = wanted % hidden
+        generic = unless(conditions_of(nonzero=[rest.leading]))
+        require_among(hidden, wanted, model.var, noun, generic)
+    gain = controllable_gain(chains, wanted // hidden) @ pick
+    return kind(model, Roots(wanted, model.var, "Closed-loop poles"), a, b, gain)
+
+
+def place(A: Any, B: Any = None, poles: Any = None) -> Placement:
+    """A gain K that gives A - BK these eigenvalues, with any multiplicities and any inputs.
+
+    With one input K is unique. The poles are a list, which may hold symbols and conjugate pairs
+    such as "-1±2j", or a polynomial. They must include every uncontrollable mode. A system may
+    stand for A and B: `place(S, poles)`.
+
+    >>> import symctl as sc
+    >>> sc.place("[0, 1; 100, 0]", "[0; 1]", "-20 ± 10j").K
+    Matrix([[600, 40]])
+    >>> sc.place("[0, 1; 0, 0]", "[0; 1]", "(s + w)^2").K
+    Matrix([[w**2, 2*w]])
+    """
+    return _assign(Placement, A, B, poles)
+
+
+def place_observer(A: Any, C: Any = None, poles: Any = None) -> ObserverPlacement:
+    """A gain L that gives A - LC these eigenvalues: the dual of `place`.
+
+    >>> import symctl as sc
+    >>> sc.place_observer("[0, 1; 0, 0]", "[1, 0]", [-2, -3]).L.T
+    Matrix([[5, 6]])
+    """
+    return _assign(ObserverPlacement, A, C, poles)

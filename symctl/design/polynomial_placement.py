@@ -1,0 +1,171 @@
+"""Pole placement by output feedback, from the polynomial equation Y M + X N = F."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Polynomial, PolynomialMatrix, Roots, conditions_of, vstack
+from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, NoSolutionError, UndecidedError
+from symctl.core.result import Check, Result, result
+from symctl.design.placement import read_poles, require_among
+from symctl.polymatrix.coprime import left_fraction, right_fraction
+from symctl.polymatrix.kernel import solve_at_degree
+from symctl.polymatrix.model import PolyMatrix
+from symctl.systems.loading import System, as_system
+from symctl.systems.luenberger import power_basis, target_rows
+from symctl.systems.return_difference import return_difference
+from symctl.systems.statespace import StateSpace
+from symctl.systems.transfer import TransferMatrix, tf
+from symctl.systems.wording import counted, roots_fact
+
+
+@result
+class PolynomialPlacement(Result):
+    """The result of `place_polynomial`.
+
+    Attributes:
+        G: The plant.
+        poles: The closed-loop poles.
+        X: The numerator of the controller K = Y⁻¹ X.
+        Y: Its denominator.
+    """
+
+    G: System
+    poles: Roots
+    X: PolyMatrix
+    Y: PolyMatrix
+    _N: PolynomialMatrix
+    _M: PolynomialMatrix
+
+    _fields = ("K", "X", "Y", "poles")
+
+    @cached_property
+    def K(self) -> TransferMatrix:
+        """The proper controller for u = -K y, in lowest terms."""
+        return tf(self.G)._like(self.Y._matrix.inv() @ self.X._matrix)
+
+    @cached_property
+    def cancelled(self) -> Roots:
+        """Poles that X and Y share. `K` does without them, and so does its closed loop."""
+        kept = left_fraction(self.K._matrix)[1].det()
+        return Roots(self.Y._matrix.det() // kept, self.G.var, "Cancelled poles")
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        X, Y = self.X._matrix, self.Y._matrix
+        return conditions_of(self._N, self._M, X, Y, nonzero=[Y.det().leading])
+
+    def _checks(self) -> Iterator[Check]:
+        K = self.K._matrix
+        yield "K is Y⁻¹ X", self.Y._matrix @ K == self.X._matrix
+        yield "K is proper", K.is_proper
+        closed = return_difference(self.G, self.K).modes._polynomial * self.cancelled._polynomial
+        yield "the closed loop has these poles", closed == self.poles._polynomial
+
+    def _value(self, matrix: Any) -> Any:
+        shown = matrix.to_sympy(self.G.var)
+        return shown[0] if shown.shape == (1, 1) else shown
+
+    def _derive(self) -> Iterator[Step]:
+        X, Y = self.X._matrix, self.Y._matrix
+        yield Step(
+            Sentence("Write the plant as a coprime fraction {}.", Math("G = N M⁻¹")),
+            Equation("N", self._value(self._N)),
+            Equation("M", self._value(self._M)),
+        )
+        yield Step(
+            Sentence(
+                "With a controller {}, the poles that can move are the roots of {}. Choose this "
+                "side to have the ones that are wanted.",
+                Math("K = Y⁻¹ X"),
+                Math("Y M + X N" if Y.nrows == 1 else "det(Y M + X N)"),
+            ),
+            Equation("Y M + X N", self._value(Y @ self._M + X @ self._N)),
+        )
+        yield Step(
+            Sentence(
+                "Equate coefficients, keeping the degree of {} at most that of {} so that the "
+                "controller is proper.",
+                Math("X"),
+                Math("Y"),
+            ),
+            Equation("X", self._value(X)),
+            Equation("Y", self._value(Y)),
+            Equation("K", self._value(self.K._matrix)),
+            K=self.K,
+        )
+
+    def _report(self) -> Report:
+        order = self.Y._matrix.det().degree - len(self.cancelled)
+        blocks = [Equation("K", self._value(self.K._matrix)), roots_fact("Poles", self.poles)]
+        blocks += [roots_fact("Of which the controller cancels", self.cancelled)] * bool(
+            len(self.cancelled)
+        )
+        return Report(
+            "Pole placement by output feedback",
+            f"A proper controller of order {order} places the poles.",
+            blocks,
+        )
+
+
+def _denominator_with(wanted: Polynomial, degrees: list[int]) -> PolynomialMatrix:
+    """A matrix with this determinant, whose diagonal has these degrees and leads its columns."""
+    field, used = wanted.field, [i for i, degree in enumerate(degrees) if degree]
+    rows = target_rows(wanted, [degrees[i] for i in used])
+    spread = rows.identity(field, len(degrees))[:, used]
+    powers = PolynomialMatrix.diagonal(field, [field.variable**degree for degree in degrees])
+    return powers - spread @ rows @ power_basis(rows, degrees)
+
+
+def _controller(N: Any, M: Any, wanted: Polynomial) -> tuple[Any, Any] | None:
+    """(X, Y) with Y⁻¹X proper and det(Y M + X N) the polynomial, or None if this way fails."""
+    m, spare = M.nrows, wanted.degree - sum(M.column_degrees)
+    if spare < 0:
+        return None
+    orders = [(spare + i) // m for i in range(m)]  # The last rows take the remainder.
+    F = _denominator_with(wanted, [k + d for k, d in zip(orders, M.column_degrees, strict=True)])
+    # The unknowns of Y come first, so those left free, and set to zero, are the highest of X.
+    rows = [solve_at_degree(vstack(M, N).T, F[[i], :].T, k) for i, k in enumerate(orders)]
+    if any(row is None for row in rows):
+        return None
+    solution = vstack(*(row.T for row in rows if row is not None))
+    Y, X = solution[:, :m], solution[:, m:]
+    return (X, Y) if Y.det().degree == spare else None
+
+
+def place_polynomial(G: Any, poles: Any, *, dt: Any = 0) -> PolynomialPlacement:
+    """A proper controller u = -K y that gives a plant these closed-loop poles.
+
+    A strictly proper scalar plant of order n takes any 2n - 1 or more poles, and fewer only by
+    chance. With m inputs and observability index ν it takes n + m(ν - 1) or more. A plant with
+    feedthrough may need m more. The hidden modes of a state-space model must be among them.
+
+    >>> import symctl as sc
+    >>> sc.place_polynomial("1/s^2", "(s+1)^3").K.to_sympy()
+    Matrix([[(3*s + 1)/(s + 3)]])
+    """
+    plant = as_system(G, dt)
+    matrix, var = tf(plant)._matrix, plant.var
+    if not matrix.is_proper or not all(matrix.shape):
+        raise InputError("place_polynomial needs a proper plant with an input and an output")
+    wanted, (N, M) = read_poles(poles, plant), right_fraction(matrix)
+    hidden = plant._A.charpoly() // M.det().monic() if isinstance(plant, StateSpace) else wanted**0
+    require_among(hidden, wanted, var, "hidden mode")
+    found = _controller(N, M, wanted // hidden)
+    if found is None:
+        index = max(left_fraction(matrix)[1].row_degrees) - matrix.is_strictly_proper
+        enough = hidden.degree + sum(M.column_degrees) + M.nrows * max(index, 0)
+        advice = f"any {enough} or more can be placed"
+        if matrix.shape == (1, 1) or wanted.degree - hidden.degree < sum(M.column_degrees):
+            generic = " for generic parameters" * (matrix.has_parameters or wanted.has_parameters)
+            raise NoSolutionError(
+                f"no proper controller gives exactly these {counted(wanted.degree, 'pole')}"
+                f"{generic}; {advice}"
+            )
+        raise UndecidedError(f"no controller was found for so few poles; {advice}")
+    X, Y = (PolyMatrix._of(part, var) for part in found)
+    return PolynomialPlacement(plant, Roots(wanted, var, "Closed-loop poles"), X, Y, N, M)

@@ -1,0 +1,161 @@
+"""Matrices of elementary functions of time, such as "[-1, exp(2t); 0, cos(t)]".
+
+Text goes through the same grammar as every other input, with SymPy expressions as its values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from symctl.algebra import QQ
+from symctl.core import limits
+from symctl.core.errors import InputError
+from symctl.reading.arithmetic import Arithmetic
+from symctl.reading.data import Context
+from symctl.reading.evaluation import Evaluation, Value
+from symctl.reading.layout import arrange
+from symctl.reading.names import resolve_names
+from symctl.reading.source import Token, pointed
+from symctl.reading.text import _evaluate, _head_length, _split_digits
+from symctl.reading.tokens import tokenize
+from symctl.reading.values import read_matrix
+
+_FUNCTIONS = {
+    **{name: getattr(sympy, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: getattr(sympy, name) for name in ("exp", "log", "ln", "atan", "sqrt")},
+    "delta": sympy.DiracDelta,
+}
+_LARGEST_POWER = 1000
+
+
+class _Expressions:
+    """The operations that `Evaluation` asks for, on SymPy expressions."""
+
+    def __init__(self) -> None:
+        self._exact = Arithmetic()
+        self.spend = self._exact.spend
+
+    def number(self, text: str) -> sympy.Expr:
+        return QQ.to_sympy(self._exact.number(text))
+
+    def constant(self, constant: sympy.Expr) -> sympy.Expr:
+        return constant
+
+    def total(self, terms: list[sympy.Expr]) -> sympy.Expr:
+        return sympy.Add(*terms)
+
+    def multiply(self, left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:
+        return left * right
+
+    def invert(self, value: sympy.Expr) -> sympy.Expr:
+        if value == 0:
+            raise InputError("division by zero")
+        return 1 / sympy.S.One / value
+
+    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        # SymPy works out the numeric part of a power at once.
+        scale = max((abs(x) for x in exponent.atoms(sympy.Rational)), default=1)
+        own = max((abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_Rational), default=1)
+        bits = max((max(abs(x.p), x.q).bit_length() for x in base.atoms(sympy.Rational)), default=0)
+        if base is not sympy.E:
+            limits.require_within("an exponent", int(scale * own), _LARGEST_POWER)
+            limits.require_within("the length of a number", int(scale * bits) // 3, limits.DIGITS)
+        return base**exponent
+
+
+class _TimeEvaluation(Evaluation):
+    def __init__(self, text: str, symbols: dict[str, sympy.Symbol]) -> None:
+        self._text, self._symbols = text, symbols
+        self._arithmetic: Any = _Expressions()
+
+    def raise_to(self, base: Value, token: Any, exponent: Value) -> Value:
+        power = self._scalar(exponent, "an exponent")
+        value = self._arithmetic.power(self._scalar(base, "the base of a power"), power)
+        return Value(value, base.start, exponent.end)
+
+    def _root(self, token: Any, value: Value, index: Any) -> Value:
+        exponent = self._arithmetic.invert(sympy.Rational(str(index)))
+        return Value(self._scalar(value, "a radicand") ** exponent, token.start_pos, value.end)
+
+    def call(self, name: Any, _: Any, arguments: list[Value], closer: Any) -> Value:
+        if name.value not in _FUNCTIONS or len(arguments) != 1:
+            found = super().call(name, _, arguments, closer)
+            return replace(
+                found, content=self._each(found, lambda x: sympy.S.Zero if x is QQ.zero else x)
+            )
+        argument = self._scalar(arguments[0], "an argument")
+        return Value(_FUNCTIONS[name.value](argument), name.start_pos, closer.end_pos)
+
+
+def _mark_functions(text: str, tokens: list[Token]) -> list[Token]:
+    marked = []
+    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+        if token.kind == "NAME" and token.text in _FUNCTIONS:
+            if following is not None and following.kind in ("LPAR", "LBRACE"):
+                token = replace(token, kind="FUNCTION")
+            elif token.text != "delta":
+                raise pointed(text, token.start, f"{token.text} needs its argument in brackets")
+        marked.append(token)
+    return marked
+
+
+def _parse(text: str, time: sympy.Symbol, known: dict[str, sympy.Symbol]) -> list[list[Any]]:
+    context = Context("matrix", time.name, known)
+    tokens = tokenize(text)
+    tokens = _split_digits(tokens[_head_length(tokens, 0) :])
+    tokens = arrange(text, resolve_names(text, _mark_functions(text, tokens), context), context)
+    if not tokens:
+        raise InputError("the expression is empty")
+    names = {token.text for token in tokens if token.kind == "SYMBOL"}
+    symbols = {name: sympy.Symbol(name) for name in names} | {"e": sympy.E} | known
+    return _evaluate(text, tokens, _TimeEvaluation(text, symbols)).rows
+
+
+def _exact(expression: sympy.Expr) -> sympy.Expr:
+    floats = expression.atoms(sympy.Float)
+    return expression.xreplace({x: read_matrix(x).to_sympy()[0] for x in floats})
+
+
+def _rows(data: Any, time: sympy.Symbol, known: dict[str, sympy.Symbol]) -> list[list[Any]]:
+    if isinstance(data, str):
+        return _parse(data, time, known)
+    if hasattr(data, "tolist") and getattr(data, "shape", ()):
+        data = data.tolist()
+    if isinstance(data, sympy.Expr):
+        return [[_exact(data)]]
+    if not isinstance(data, list | tuple):
+        return read_matrix(data, known.values()).to_sympy().tolist()
+    lines = data if any(isinstance(row, list | tuple) for row in data) else [data]
+    if not all(isinstance(row, list | tuple) and len(row) == len(lines[0]) for row in lines):
+        raise InputError("the rows of a matrix must have the same length")
+    if any(isinstance(entry, list | tuple) for row in lines for entry in row):
+        raise InputError("an entry of a matrix cannot be a list")
+    return [[read_time_function(entry, time, known.values()) for entry in row] for row in lines]
+
+
+def read_time_matrix(
+    data: Any, time: sympy.Symbol, parameters: Iterable[sympy.Symbol] = ()
+) -> sympy.ImmutableMatrix:
+    """A matrix of exact expressions in `time`. In text, `e` is Euler's number unless declared."""
+    rows = _rows(data, time, {symbol.name: symbol for symbol in (*parameters, time)})
+    matrix = sympy.ImmutableMatrix(rows)
+    limits.require_within("a dimension", max(matrix.shape), limits.DIMENSION)
+    if matrix.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        raise InputError("an entry is not finite")
+    if any(symbol.name == time.name and symbol != time for symbol in matrix.free_symbols):
+        raise InputError(f"two different symbols are both named {time}; pass your own as t")
+    return matrix
+
+
+def read_time_function(
+    data: Any, time: sympy.Symbol, parameters: Iterable[sympy.Symbol] = ()
+) -> sympy.Expr:
+    """One exact expression, such as an instant or a function of `time`."""
+    matrix = read_time_matrix(data, time, parameters)
+    if matrix.shape != (1, 1):
+        raise InputError(f"one value is needed, not a {matrix.rows}×{matrix.cols} matrix")
+    return matrix[0]

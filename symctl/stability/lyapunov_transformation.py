@@ -1,0 +1,140 @@
+"""Time-varying changes of state, and whether they keep stability."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, UndecidedError
+from symctl.core.result import Check, Result, result
+from symctl.reading.time_functions import read_time_matrix
+from symctl.stability.time_varying import growth_from
+from symctl.systems.time.expressions import denominator_conditions, is_zero, is_zero_matrix, tidy
+from symctl.systems.time.growth import all_hold
+from symctl.systems.time.transition import read_time
+from symctl.systems.time.varying import TimeVarying, is_continuous, ltv
+
+
+@result
+class LyapunovTransformation(Result):
+    """The result of `lyapunov_transformation`.
+
+    Attributes:
+        original: The model that was given.
+        P: The change of state.
+        system: The model in the state P(t) x.
+        t0: The time from which the change is considered.
+    """
+
+    original: TimeVarying
+    P: sympy.ImmutableMatrix
+    system: TimeVarying
+    t0: sympy.Expr
+    _inverse: sympy.ImmutableMatrix
+
+    _fields = ("P", "system", "is_lyapunov", "reason")
+
+    @cached_property
+    def _verdict(self) -> tuple[bool | None, str]:
+        t, P, inverse = self.original.t, self.P, self._inverse
+        if P.free_symbols - {t}:
+            return None, "it depends on the parameters"
+        named = {"P": P, "its derivative": P.diff(t), "its inverse": inverse}
+        try:
+            for name, matrix in named.items():
+                if not is_continuous([matrix], t, self.t0, sympy.oo):
+                    return False, f"{name} is not continuous from {self.t0} on"
+        except UndecidedError as error:
+            return None, str(error)
+        verdicts = {
+            name: all_hold(growth_from(entry, t, self.t0).bounded for entry in named[name])
+            for name in ("P", "its inverse")
+        }
+        for wanted, words in ((False, "is unbounded"), (None, "could not be bounded")):
+            for name, verdict in verdicts.items():
+                if verdict is wanted:
+                    return wanted, f"{name} {words}"
+        return True, "P and its derivative are continuous, and P and its inverse are bounded"
+
+    @property
+    def is_lyapunov(self) -> bool:
+        """Whether P is a Lyapunov transformation, which keeps marginal and asymptotic stability."""
+        if self._verdict[0] is None:
+            raise UndecidedError(f"whether P is a Lyapunov transformation is open: {self.reason}")
+        return self._verdict[0]
+
+    @property
+    def reason(self) -> str:
+        """Why it is one, or is not."""
+        return self._verdict[1]
+
+    def _conditions(self) -> tuple[sympy.Expr, ...]:
+        return denominator_conditions([self.P, self._inverse], [self.original.t])
+
+    def _checks(self) -> Iterator[Check]:
+        old, new, P = self.original, self.system, self.P
+        yield (
+            "P has the inverse that was used",
+            is_zero_matrix(P * self._inverse - sympy.eye(P.rows)),
+        )
+        yield "the new A is (P A + P') P⁻¹", is_zero_matrix(new.A * P - P * old.A - P.diff(old.t))
+        rest = (new.B - P * old.B, new.C * P - old.C, new.D - old.D)
+        yield "the new B, C and D are P B, C P⁻¹ and D", all(map(is_zero_matrix, rest))
+
+    def _sentence(self) -> str:
+        return {
+            True: "This is a Lyapunov transformation, so it keeps internal stability.",
+            False: "This is not a Lyapunov transformation, so it may change internal stability.",
+            None: "Whether this is a Lyapunov transformation was not decided.",
+        }[self._verdict[0]]
+
+    def _derive(self) -> Iterator[Step]:
+        yield Step("Invert the change of state.", Equation(Math("P⁻¹"), self._inverse))
+        yield Step(
+            Sentence(
+                "Differentiate {}. The new state matrix is {}.", Math("P x"), Math("(P A + Ṗ) P⁻¹")
+            ),
+            *self.system._equations(),
+            system=self.system,
+        )
+        yield Step(self._sentence(), Fact("Reason", self.reason))
+
+    def _report(self) -> Report:
+        blocks = [Fact("Reason", self.reason), *self.system._equations()]
+        return Report("Change of state", self._sentence(), blocks)
+
+
+def _simplest(expression: sympy.Expr) -> sympy.Expr:
+    plain = tidy(expression)
+    return min(plain, sympy.simplify(plain), key=sympy.count_ops) if plain.args else plain
+
+
+def lyapunov_transformation(S: Any, P: Any, *, t0: Any = 0) -> LyapunovTransformation:
+    """The model in the state P(t) x, and whether P is a Lyapunov transformation from `t0` on.
+
+    It is one when P and its derivative are continuous, and P and its inverse are bounded. Then
+    both models have the same marginal and asymptotic stability.
+
+    >>> import symctl as sc
+    >>> found = sc.lyapunov_transformation("-1 + cos(t)", "exp(-sin(t))")
+    >>> found.system.A, found.is_lyapunov
+    (Matrix([[-1]]), True)
+    """
+    model, start = ltv(S), read_time("t0", t0, ())
+    if not start.is_number:
+        raise InputError(f"t0 must be a number, not {start}")
+    change, n = read_time_matrix(P, model.t, model.parameters), model.nstates
+    if change.shape != (n, n):
+        raise InputError(f"P is {change.rows}×{change.cols} but A is {n}×{n}")
+    determinant = _simplest(change.det(method="berkowitz"))
+    if is_zero(determinant):
+        raise InputError("P is singular, so it is not a change of state")
+    inverse = (change.adjugate() / determinant).applyfunc(_simplest)
+    rate = change * model.A + change.diff(model.t)
+    matrices = (rate * inverse, change * model.B, model.C * inverse, model.D)
+    system = TimeVarying._of((matrix.applyfunc(_simplest) for matrix in matrices), model.t)
+    return LyapunovTransformation(model, change, system, start, inverse)

@@ -1,0 +1,1 @@
+"""Solutions in time: transition matrices, responses, Gramians and sampling."""

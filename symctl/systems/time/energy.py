@@ -1,0 +1,256 @@
+"""The input of least energy that takes one state to another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import sympy
+
+from symctl.algebra import Matrix, conditions_of, hstack, merge_conditions
+from symctl.algebra.krylov import krylov_columns
+from symctl.core.document import Block, Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, LimitError, NoSolutionError
+from symctl.core.result import Check, Result, result
+from symctl.systems.reduction import annihilator, reachable_subspace
+from symctl.systems.statespace import StateSpace, state_model
+from symctl.systems.time.expressions import (
+    denominator_conditions,
+    fresh_symbol,
+    is_zero,
+    is_zero_matrix,
+    sample_values,
+    tidy,
+)
+from symctl.systems.time.gramians import Gramian, gramian, read_horizon
+from symctl.systems.time.integration import as_function, simulate
+from symctl.systems.time.motion import Motion
+from symctl.systems.time.response import read_state, scalar_or_matrix
+from symctl.systems.time.varying import TimeVarying
+from symctl.systems.wording import kernel_matrix, unless
+
+_LARGEST_CRAMER = 5
+SymbolicMatrix = sympy.ImmutableMatrix
+
+
+@result
+class MinimumEnergy(Result):
+    """The result of `minimum_energy`.
+
+    Attributes:
+        u: The input, as a column of functions of `t`. In discrete time, one column for each step.
+        energy: The integral, or the sum, of uᵀu.
+        costate: The η with W η = x1 - Φ(t1, t0) x0, so that u(t) = Bᵀ Φ(t1, t)ᵀ η.
+        t: The symbol for time; None in discrete time.
+        gramian: The controllability Gramian W of the horizon.
+        x0: The initial state.
+        x1: The final state.
+    """
+
+    u: SymbolicMatrix
+    energy: sympy.Expr
+    costate: SymbolicMatrix
+    t: sympy.Symbol | None
+    gramian: Gramian
+    x0: SymbolicMatrix
+    x1: SymbolicMatrix
+
+    _fields = ("u", "energy", "costate")
+
+    @cached_property
+    def _is_readable(self) -> bool:
+        return not self.energy.has(sympy.CRootOf) and not self.u.has(sympy.CRootOf)
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        own = denominator_conditions([self.costate, self.u], [self.t]) if self._is_readable else ()
+        return merge_conditions(self.gramian.conditions, own)
+
+    def _discrete_checks(self, S: StateSpace) -> Iterator[Check]:
+        u, state, weights = (kernel_matrix(x) for x in (self.u, self.x0, self.costate))
+        for k in range(u.ncols):
+            state = S._A @ state + S._B @ u[:, [k]]
+        assert self.gramian.horizon is not None
+        start, end = self.gramian.horizon
+        yield (
+            "the input reaches x1 on time",
+            u.ncols == end - start and state == kernel_matrix(self.x1),
+        )
+        optimal = True
+        for k in reversed(range(u.ncols)):
+            optimal, weights = optimal and u[:, [k]] == S._B.T @ weights, S._A.T @ weights
+        yield "it is orthogonal to every input that leaves the final state alone", optimal
+        yield (
+            "the energy is the sum of squares",
+            is_zero((u @ u.T).to_sympy().trace() - self.energy),
+        )
+
+    def _checks(self) -> Iterator[Check]:
+        import numpy as np
+
+        S = self.gramian.system
+        if self.t is None:
+            yield from self._discrete_checks(S)
+            return
+        yield from self.gramian.verify().checks
+        assert self.gramian.horizon is not None
+        times = SymbolicMatrix(self.gramian.horizon)
+        parts = [S.A, S.B, S.C, S.D, self.u, self.x0, self.x1, times, SymbolicMatrix([self.energy])]
+        values = sample_values(set().union(*(x.free_symbols for x in parts)) - {self.t})
+        *matrices, u, x0, x1, times, energy = (x.xreplace(values) for x in parts)
+        path = simulate(TimeVarying._of(matrices, self.t), u, x0, *map(float, times))
+        gap = np.abs(path[:-1, -1] - np.array([float(x) for x in x1])).max(initial=0)
+        yield (
+            "a numerical simulation reaches x1",
+            gap <= 1e-6 * (np.abs(path[:-1]).max(initial=0) + 1e-4),
+        )
+        with mpmath.workdps(60):
+            spent = float(mpmath.re(as_function(energy, self.t)(0)[0]))
+        yield "it spends that energy", abs(path[-1, -1] - spent) <= 1e-6 * (abs(spent) + 1e-4)
+
+    def _answer(self) -> list[Block]:
+        if not self._is_readable:
+            return ["The closed form names roots of polynomials of degree 3 or more, and is long."]
+        name = Math(f"u({self.t})") if self.t else Math("[u_0, u_1, …]")
+        return [Equation(name, scalar_or_matrix(self.u)), Equation("E", self.energy)]
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self.gramian.steps
+        yield Step(
+            "The input must make up the gap between the target and the free motion.",
+            Equation(Math("W η"), Math("x_1 - Φ(t_1, t_0) x_0")),
+            *([Equation(Math("η"), self.costate)] if self._is_readable else []),
+            costate=self.costate,
+        )
+        law = Math("Bᵀ Φ(t_1, t)ᵀ η" if self.t else "Bᵀ Φ(t_1, k + 1)ᵀ η")
+        yield Step(
+            Sentence(
+                "The input {} does so. Any other differs from it by an input orthogonal to it, and "
+                "so has more energy than {}.",
+                law,
+                Math("ηᵀ W η"),
+            ),
+            *self._answer(),
+        )
+
+    def _report(self) -> Report:
+        return Report("Minimum-energy input", "The target can be reached.", self._answer())
+
+
+def _solve(W: SymbolicMatrix, gap: SymbolicMatrix) -> tuple[SymbolicMatrix, sympy.Expr]:
+    """η = W⁻¹ gap and gapᵀη, for a W that is known to be non-singular."""
+    n = W.rows
+    if not W.has(sympy.CRootOf):
+        try:
+            joined = Matrix.from_sympy(W.row_join(gap))
+        except InputError:
+            pass
+        else:
+            weights = joined[:, :n].inv() @ joined[:, n:]
+            return weights.to_sympy(), (joined[:, n:].T @ weights).to_sympy()[0]
+    if n > _LARGEST_CRAMER:
+        raise LimitError(
+            f"with these modes the closed form is limited to {_LARGEST_CRAMER} controllable "
+            "states; gramian(S, 'c', horizon).numeric() gives the Gramian of any size"
+        )
+    names = {entry: sympy.Dummy() for entry in dict.fromkeys((*W, *gap)) if not entry.is_Rational}
+    joined = Matrix.from_sympy(W.row_join(gap).applyfunc(lambda entry: names.get(entry, entry)))
+    weights = joined[:, :n].inv() @ joined[:, n:]
+    values = {name: entry for entry, name in names.items()}
+    short = n < 3 and not W.has(sympy.CRootOf)
+
+    def restore(value: sympy.Expr) -> sympy.Expr:
+        top, bottom = (part.xreplace(values) for part in value.as_numer_denom())
+        return sympy.factor_terms(tidy(top) / tidy(bottom)) if short else top / bottom
+
+    return weights.to_sympy().applyfunc(restore), restore((joined[:, n:].T @ weights).to_sympy()[0])
+
+
+def _unreachable(conditions: Iterable[sympy.Expr] = ()) -> NoSolutionError:
+    return NoSolutionError(
+        "no input reaches x1 in that time: x1 - Φ(t1, t0) x0 is outside the range of the "
+        f"controllability Gramian{unless(conditions)}"
+    )
+
+
+def _discrete(S: StateSpace, found: Any, x0: Matrix, x1: Matrix) -> tuple[Any, ...]:
+    steps, m = found._steps, S.ninputs
+    gap = x1 - S._A**steps @ x0
+    weights = found._W.solve(gap)
+    if weights is None:
+        raise _unreachable(conditions_of(nonzero=[hstack(found._W, gap).rank_minor()]))
+    reached = krylov_columns(S._A, S._B, [(k, j) for k in reversed(range(steps)) for j in range(m)])
+    u = (reached.T @ weights).to_sympy().reshape(steps, m).T
+    return u, (gap.T @ weights).to_sympy()[0], weights.to_sympy(), None
+
+
+def _constant(
+    S: StateSpace, found: Gramian, x0: Matrix, x1: Matrix, t: sympy.Symbol
+) -> tuple[Any, ...]:
+    assert found.horizon is not None
+    (start, end), identity = found.horizon, S._A**0
+    basis, rows, _ = reachable_subspace(S._A, S._B)
+
+    def gap(seen: Matrix) -> SymbolicMatrix:
+        return (seen @ x1).to_sympy() - Motion(S._A, x0, seen).at(end - start)
+
+    missed = gap(annihilator(basis, rows)[0])
+    if not is_zero_matrix(missed):
+        raise _unreachable(x for x in missed if x.free_symbols)
+    weights, energy = _solve(found.W[rows, rows], gap(identity[rows, :]))
+    u = Motion(S._A, S._B, identity[rows, :]).at(end - t).T * weights
+    return u, energy, identity[:, rows].to_sympy() * weights, t
+
+
+def _varying(S: TimeVarying, found: Gramian, x0: Matrix, x1: Matrix) -> tuple[Any, ...]:
+    assert found.horizon is not None
+    (start, end), W = found.horizon, found.W
+    rows: list[int] = []
+    for i in range(S.nstates):  # W is semidefinite, so a largest principal minor gives its rank.
+        if not is_zero(W[[*rows, i], [*rows, i]].det(method="berkowitz")):
+            rows.append(i)
+    gap = x1.to_sympy() - S._flow(end, start) * x0.to_sympy()
+    weights, energy = _solve(W[rows, rows], gap[rows, :])
+    costate = SymbolicMatrix(sympy.eye(S.nstates)[:, rows] * weights)
+    if len(rows) < S.nstates and not is_zero_matrix(W * costate - gap):
+        raise _unreachable()
+    return S.B.T * S._flow(end, S.t).T * costate, energy, costate, S.t
+
+
+def minimum_energy(S: Any, x0: Any, x1: Any, horizon: Any) -> MinimumEnergy:
+    """The input of least ∫uᵀu dt that takes the state from x0 to x1 over the horizon.
+
+    It is u(t) = Bᵀ Φ(t1, t)ᵀ η, where W η = x1 - Φ(t1, t0) x0 and W is the controllability
+    Gramian. The model need not be controllable, as long as x1 can be reached.
+
+    Args:
+        S: Any proper system, or a time-varying model from `ltv`.
+        x0: The initial state, or 0 for the origin.
+        x1: The final state, or 0 for the origin.
+        horizon: A length of time or a pair (t0, t1); in discrete time, a number of steps.
+
+    >>> import symctl as sc
+    >>> found = sc.minimum_energy(sc.ss("[0, 1; 0, 0]", "[0; 1]"), 0, [1, 0], 1)
+    >>> found.u[0], found.energy
+    (6 - 12*t, 12)
+    """
+    model = S if isinstance(S, TimeVarying) else state_model(S, "minimum_energy")
+    span = read_horizon(horizon, model)
+    if span is None:
+        raise InputError("minimum_energy needs a finite horizon")
+    found = gramian(model, "controllability", span)
+    known = [*model.parameters, *span[0].free_symbols, *span[1].free_symbols]
+    start, target = (read_state(*pair, model.nstates, known) for pair in (("x0", x0), ("x1", x1)))
+    known += [*start.field.parameters, *target.field.parameters]
+    if isinstance(model, TimeVarying):
+        if model.t in known:
+            raise InputError(f"the horizon and the states cannot depend on {model.t}")
+        u, energy, costate, t = _varying(model, found, start, target)
+    elif model.dt:
+        u, energy, costate, t = _discrete(model, found, start, target)
+    else:
+        u, energy, costate, t = _constant(model, found, start, target, fresh_symbol("t tau", known))
+    if t is not None and all(x.is_polynomial(t) for x in u) and not u.has(sympy.CRootOf):
+        u = u.applyfunc(lambda entry: sympy.collect(sympy.expand(entry), t, sympy.factor))
+    return MinimumEnergy(u, energy, costate, t, found, start.to_sympy(), target.to_sympy())

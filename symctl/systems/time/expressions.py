@@ -1,0 +1,184 @@
+"""Deciding identities between closed forms, and integrating them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+
+import sympy
+
+from symctl.algebra import merge_conditions
+from symctl.algebra.exponential import is_surely_nonzero
+from symctl.core.errors import UndecidedError
+
+_JUMPS = (sympy.tan, sympy.cot, sympy.floor, sympy.Piecewise, sympy.meijerg, sympy.hyper)
+
+
+def sample_values(
+    symbols: Iterable[sympy.Symbol], start: int = 0
+) -> dict[sympy.Symbol, sympy.Expr]:
+    """Unremarkable rational values that respect each symbol's sign and integrality."""
+    values = {}
+    for k, symbol in enumerate(sorted(symbols, key=sympy.default_sort_key), start + 4):
+        value = (
+            sympy.Integer(k)
+            if symbol.is_integer
+            else sympy.Rational(sympy.prime(k), 2 * k + 1) + sympy.Rational(1, 101)
+        )
+        values[symbol] = -value if symbol.is_nonpositive else value
+    return values
+
+
+def fresh_symbol(names: str, taken: Iterable[sympy.Symbol]) -> sympy.Symbol:
+    """The first of these names that no other symbol has."""
+    used = {symbol.name for symbol in taken}
+    first = names.split()[0]
+    candidates = (name for k in count() for name in (names.split() if not k else [f"{first}_{k}"]))
+    return sympy.Symbol(next(name for name in candidates if name not in used))
+
+
+def is_zero(expression: sympy.Expr) -> bool:
+    """Whether a closed form vanishes identically. Either answer is proved, or it is undecided."""
+    if expression == 0:
+        return True
+    for start in (0, 3):
+        if is_surely_nonzero(expression, sample_values(expression.free_symbols, start)):
+            return False
+    if not expression.has(sympy.CRootOf):
+        expanded = sympy.expand(expression)
+        if expanded == 0:
+            return True
+        numerator = sympy.together(sympy.expand(expanded.rewrite(sympy.exp))).as_numer_denom()[0]
+        if sympy.expand(numerator) == 0 or sympy.simplify(expression) == 0:
+            return True
+    text = str(expression) if sympy.count_ops(expression) < 40 else "a long expression"
+    raise UndecidedError(f"symctl could not decide whether {text} is identically zero")
+
+
+def is_zero_matrix(matrix: sympy.MatrixBase) -> bool:
+    """`is_zero` for every entry. One that is proved not to vanish outranks an undecided one."""
+    undecided = None
+    for entry in matrix.flat():
+        try:
+            if not is_zero(entry):
+                return False
+        except UndecidedError as error:
+            undecided = error
+    if undecided:
+        raise undecided
+    return True
+
+
+def tidy(expression: sympy.Expr) -> sympy.Expr:
+    """A sum of products, with one exponential in each and no more trigonometry than needed."""
+    if expression.has(sympy.Integral, sympy.CRootOf):
+        return expression
+    expanded = sympy.expand(expression)
+    if expanded.has(sympy.sin, sympy.cos) and sympy.count_ops(expanded) < 300:
+        from sympy.simplify.fu import TR8
+
+        summed = sympy.expand(TR8(expanded))
+        expanded = min(expanded, summed, key=sympy.count_ops)
+    return sympy.powsimp(expanded, combine="exp")
+
+
+def integral(
+    integrand: sympy.Expr, var: sympy.Symbol, lower: sympy.Expr, upper: sympy.Expr
+) -> sympy.Expr:
+    """The definite integral, term by term. A term with no safe antiderivative stays an integral."""
+    weights: dict[sympy.Expr, sympy.Expr] = {}
+    for term in sympy.Add.make_args(sympy.expand(_split_angles(integrand, var))):
+        weight, core = term.as_independent(var, as_Add=False)
+        weights[core] = weights.get(core, 0) + weight
+    total = sympy.S.Zero
+    for core, weight in weights.items():
+        primitive = _antiderivative(sympy.powsimp(core, combine="exp"), var)
+        ends = [] if primitive is None else [primitive.xreplace({var: x}) for x in (lower, upper)]
+        if not ends or any(end.has(sympy.nan, sympy.zoo) for end in ends):
+            total += weight * sympy.Integral(core, (var, lower, upper))
+        else:
+            total += weight * (ends[1] - ends[0])
+    return total
+
+
+def _split_angles(expression: sympy.Expr, var: sympy.Symbol) -> sympy.Expr:
+    """Apply the addition formulas, so that each sine or cosine holds `var` or the rest."""
+
+    def split(wave: sympy.Expr) -> sympy.Expr:
+        rest, own = sympy.expand(wave.args[0]).as_independent(var, as_Add=True)
+        if isinstance(wave, sympy.sin):
+            return sympy.sin(own) * sympy.cos(rest) + sympy.cos(own) * sympy.sin(rest)
+        return sympy.cos(own) * sympy.cos(rest) - sympy.sin(own) * sympy.sin(rest)
+
+    return expression.replace(lambda x: isinstance(x, sympy.sin | sympy.cos) and x.has(var), split)
+
+
+def _antiderivative(function: sympy.Expr, var: sympy.Symbol) -> sympy.Expr | None:
+    """An antiderivative that is checked by differentiation and can have no jump of its own."""
+    from sympy.integrals.manualintegrate import manualintegrate
+
+    if function.has(sympy.Integral):
+        return None
+    if function.is_rational_function(var):
+        primitive = sympy.integrate(function, var, conds="none")
+    else:
+        primitive = _exponential_antiderivative(function, var) or manualintegrate(function, var)
+    if primitive.has(sympy.Integral, sympy.RootSum, sympy.I, *_JUMPS):
+        return None
+    if any(not angle.args[0].is_polynomial(var) for angle in primitive.atoms(sympy.atan)):
+        return None
+    try:
+        return primitive if is_zero(primitive.diff(var) - function) else None
+    except UndecidedError:
+        return None
+
+
+def _exponential_antiderivative(function: sympy.Expr, var: sympy.Symbol) -> sympy.Expr | None:
+    """That of a sum of terms varᵏ exp(a·var) times a sine or cosine of b·var; else None."""
+    from sympy.simplify.fu import TR8
+
+    previous = None
+    function = function.rewrite([sympy.sinh, sympy.cosh], sympy.exp)
+    while function != previous:
+        previous, function = function, sympy.expand(TR8(function))
+    total = sympy.S.Zero
+    for term in sympy.Add.make_args(function):
+        weight, core = term.as_independent(var, as_Add=False)
+        power, rate, frequency, sine = 0, sympy.S.Zero, sympy.S.Zero, False
+        for factor in sympy.Mul.make_args(core):
+            base, exponent = factor.as_base_exp()
+            if base == var and exponent.is_Integer and exponent > 0:
+                power = int(exponent)
+            elif base is sympy.E and not (exponent / var).has(var):
+                rate += exponent / var
+            elif isinstance(factor, sympy.sin | sympy.cos) and not (
+                frequency or (factor.args[0] / var).has(var)
+            ):
+                frequency, sine = factor.args[0] / var, isinstance(factor, sympy.sin)
+            elif factor != 1:
+                return None
+        if rate == 0 and frequency == 0:
+            total += weight * var ** (power + 1) / (power + 1)
+            continue
+        # By parts: each integration divides the phasor c - j·s by rate + j·frequency.
+        c, s, size = weight * int(not sine), weight * int(sine), rate**2 + frequency**2
+        for k in range(power, -1, -1):
+            c, s = (c * rate - s * frequency) / size, (s * rate + c * frequency) / size
+            wave = c * sympy.cos(frequency * var) + s * sympy.sin(frequency * var)
+            total += var**k * sympy.exp(rate * var) * wave
+            c, s = -k * c, -k * s
+    return total
+
+
+def denominator_conditions(
+    matrices: Iterable[sympy.MatrixBase], times: Iterable[sympy.Symbol]
+) -> tuple[sympy.Expr, ...]:
+    """The factors, free of time, by which these closed forms divide."""
+    powers = set().union(*(matrix.atoms(sympy.Pow) for matrix in matrices))
+    bases = (power.base for power in powers if power.exp.is_negative)
+    factors = (
+        f.as_base_exp()[0] for base in bases for f in sympy.Mul.make_args(sympy.factor(base))
+    )
+    moving = set(times)
+    kept = (f for f in factors if f.free_symbols and not f.free_symbols & moving)
+    return merge_conditions(f for f in kept if not f.is_nonzero)

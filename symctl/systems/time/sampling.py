@@ -1,0 +1,317 @@
+"""Discrete-time equivalents of a continuous-time model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from math import factorial
+from typing import Any
+
+import sympy
+
+from symctl.algebra import (
+    RationalFunction,
+    RationalMatrix,
+    conditions_of,
+    field_of,
+    merge_conditions,
+)
+from symctl.algebra.exponential import rounded_exponential, rounded_matrix
+from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError
+from symctl.core.result import Check
+from symctl.core.symbols import z
+from symctl.reading import (
+    StateData,
+    exact_period,
+    read_dt,
+    read_matrix,
+    read_scalar,
+    read_substitution,
+)
+from symctl.systems.connections import moebius
+from symctl.systems.derived import DerivedModel
+from symctl.systems.loading import System, as_system
+from symctl.systems.resolvent import transfer_of
+from symctl.systems.statespace import StateSpace, ss
+from symctl.systems.time.motion import Motion
+from symctl.systems.time.response import held, scalar_or_matrix, step
+from symctl.systems.transfer import tf
+from symctl.systems.wording import kernel_model, model_blocks
+
+# The weight w of the rule s = (z - 1)/(T (w z + 1 - w)), by name.
+_WEIGHTS = {"tustin": sympy.S.Half, "euler": sympy.S.Zero, "backward": sympy.S.One}
+_ALIASES = {"bilinear": "tustin", "forward": "euler", "backward_diff": "backward"}
+_TITLES = {
+    "zoh": "Zero-order-hold equivalent",
+    "tustin": "Tustin equivalent",
+    "euler": "Forward-difference equivalent",
+    "backward": "Backward-difference equivalent",
+}
+
+
+class SampledModel(DerivedModel):
+    """The result of `c2d`: a `StateSpace` that also has `verify`, `steps` and `conditions`.
+
+    Attributes:
+        continuous: The model that was sampled.
+        method: "zoh", "tustin", "euler" or "backward".
+    """
+
+    continuous: System
+    method: str
+
+    _fields = ("method", "A", "B", "C", "D", "dt")
+
+    @property
+    def _period(self) -> sympy.Expr:
+        return exact_period(self.dt)
+
+    @cached_property
+    def pulse_transfer(self) -> sympy.ImmutableMatrix:
+        """The transfer matrix in z, as SymPy expressions."""
+        return self._transfer.to_sympy()
+
+    def subs(self, *arguments: Any, **values: Any) -> SampledModel:
+        """Give values to parameters or to a symbolic period, and sample again."""
+        known = [*self.continuous.parameters, *self._period.free_symbols]
+        found = read_substitution(known, *arguments, **values)
+        period = self._period.xreplace(found) if self._period.free_symbols else self.dt
+        return c2d(self.continuous.subs(found), period, self.method)
+
+    def rounded(self, digits: int = 15) -> StateSpace:
+        """The model with its entries rounded to decimals. Its `exact` is False."""
+        A, B, C, D = (rounded_matrix(m, digits) for m in (self._A, self._B, self._C, self._D))
+        return StateSpace._of(A, B, C, D, self.dt, exact=False)
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        return conditions_of(self._A, self._B, self._C, self._D)
+
+    def _checks(self) -> Iterator[Check]:
+        expected = tf(self.continuous)._matrix(_rule(self.method, self.dt))
+        yield "the transfer matrix is that of the rule", transfer_of(kernel_model(self)) == expected
+
+    def _derive(self) -> Iterator[Step]:
+        yield Step(
+            "Replace the derivative by a difference quotient.",
+            Equation("s", _rule(self.method, self.dt).factored(z)),
+        )
+        yield Step(
+            "Solve the resulting difference equation for the next state.",
+            *model_blocks(self),
+            pulse_transfer=self.pulse_transfer,
+        )
+
+    def _report(self) -> Report:
+        verdict = Sentence("The sampling period is {}.", self._period)
+        blocks = model_blocks(self)
+        if self.nstates <= 6:
+            blocks.append(
+                Equation(Math("G(z)"), scalar_or_matrix(self._transfer._matrix.factored(z)))
+            )
+        return Report(_TITLES[self.method], verdict, blocks)
+
+
+class HeldModel(SampledModel):
+    """A zero-order-hold equivalent. Its closed form need not lie in a coefficient field."""
+
+    continuous: StateSpace
+
+    @cached_property
+    def _motion(self) -> Motion:
+        S = self.continuous
+        joined = held(S._A, S._B)
+        return Motion(joined, joined**0, (joined**0)[: S.nstates, :])
+
+    @cached_property
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        return self._motion.at(self._period)
+
+    @cached_property
+    def A(self) -> sympy.ImmutableMatrix:
+        """exp(A T), in closed form."""
+        return self._closed_form[:, : self.nstates]
+
+    @cached_property
+    def B(self) -> sympy.ImmutableMatrix:
+        """The integral of exp(A t) B over one period, in closed form."""
+        return self._closed_form[:, self.nstates :]
+
+    @cached_property
+    def C(self) -> sympy.ImmutableMatrix:
+        """The output matrix, which sampling leaves alone."""
+        return self.continuous.C
+
+    @cached_property
+    def D(self) -> sympy.ImmutableMatrix:
+        """The feedthrough matrix, which sampling leaves alone."""
+        return self.continuous.D
+
+    nstates = property(lambda self: self.continuous.nstates, doc="The number of states.")
+    ninputs = property(lambda self: self.continuous.ninputs, doc="The number of inputs.")
+    noutputs = property(lambda self: self.continuous.noutputs, doc="The number of outputs.")
+    shape = property(lambda self: self.continuous.shape, doc="The numbers of outputs and inputs.")
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The symbols of the model and of the period."""
+        return tuple(sorted({*self.continuous.parameters, *self._period.free_symbols}, key=str))
+
+    @cached_property
+    def _in_field(self) -> StateData | None:
+        if not self._motion.is_elementary:
+            return None
+        try:
+            return kernel_model(self)
+        except InputError:
+            return None
+
+    def _exact_(self) -> StateData:
+        if self._in_field is None:
+            raise InputError(
+                "the entries of this sampled model are transcendental in a way that symctl cannot "
+                "compute with exactly. Read .A, .B and .pulse_transfer for the closed forms, or "
+                "give any parameters values and use .rounded(digits) for a model in decimals"
+            )
+        return self._in_field
+
+    _A = property(lambda self: self._exact_().A)
+    _B = property(lambda self: self._exact_().B)
+    _C = property(lambda self: self._exact_().C)
+    _D = property(lambda self: self._exact_().D)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, HeldModel) and None in (self._in_field, other._in_field):
+            return (self.continuous, self._period) == (other.continuous, other._period)
+        return self._in_field is not None and super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash(self.continuous) if self._in_field is None else hash(self._A)
+
+    @cached_property
+    def pulse_transfer(self) -> sympy.ImmutableMatrix:
+        """The transfer matrix: (1 - 1/z) times the z-transform of the sampled step response."""
+        if self._in_field is not None:
+            return self._transfer.to_sympy()
+        total, T = sympy.zeros(*self.shape), self._period
+        for mode, power, coefficient in step(self.continuous)._motion.modal_terms:
+            size, (cosine, sine) = mode.envelope(T, False), mode.waves(T, False)
+            bottom = z**2 - 2 * size * cosine * z + size**2
+            parts = [z * (z - size * cosine) / bottom, z * size * sine / bottom]
+            if mode.frequency == 0:
+                parts = [z / (z - size), sympy.S.Zero]
+            for _ in range(power):
+                parts = [sympy.factor_terms(sympy.together(-T * z * x.diff(z))) for x in parts]
+            parts = [x * (z - 1) / z / factorial(power) for x in parts]
+            for k, entry in enumerate(coefficient.entries()):
+                total[k] += sum(w * x for w, x in zip(mode.weights(entry), parts, strict=True))
+        return total.as_immutable()
+
+    def rounded(self, digits: int = 15) -> StateSpace:
+        """The model with its entries rounded to decimals. Its `exact` is False."""
+        S, n = self.continuous, self.nstates
+        flow = rounded_exponential(self._motion.A, read_scalar(self._period), digits)
+        C, D = rounded_matrix(S._C, digits), rounded_matrix(S._D, digits)
+        return StateSpace._of(flow[:n, :n], flow[:n, n:], C, D, self.dt, exact=False)
+
+    def to_control(self) -> Any:
+        """The nearest floating-point `control.StateSpace`."""
+        return self.rounded(20).to_control()
+
+    def to_scipy(self) -> Any:
+        """The nearest floating-point `scipy.signal.StateSpace`."""
+        return self.rounded(20).to_scipy()
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        S = self.continuous
+        return merge_conditions(self._motion.conditions(), conditions_of(S._C, S._D))
+
+    def _checks(self) -> Iterator[Check]:
+        S = self.continuous
+        yield "C and D are unchanged", (self.C, self.D) == (S.C, S.D)
+        yield from self._motion.checks(self.A.row_join(self.B), self._period)
+
+    def _matrices(self) -> list[Any]:
+        if self._motion.is_elementary:
+            pairs = zip("ABCD", (self.A, self.B, self.C, self.D), strict=True)
+            return [Equation(*pair) for pair in pairs]
+        note = "The closed form names roots of polynomials of degree 3 or more, and is long."
+        return [note] if self.parameters else [note, *model_blocks(self.rounded())]
+
+    def _derive(self) -> Iterator[Step]:
+        integral = Math("∫ exp(At) B dt from 0 to T", r"\int_0^T e^{At} B \,dt")
+        yield Step(
+            "The input is constant between samples, so over one period the state equation gives",
+            Equation(Math("A_d"), Math("exp(AT)", "e^{AT}")),
+            Equation(Math("B_d"), integral),
+        )
+        if self._motion.is_elementary:
+            t = step(self.continuous).t
+            flow = self._motion.at(t)[:, : self.nstates]
+            yield Step(
+                "Invert the Laplace transform of the resolvent.",
+                Equation(Math(f"exp(A{t})", f"e^{{A {sympy.latex(t)}}}"), flow),
+                transition=flow,
+            )
+        yield Step(
+            Sentence("Integrate, and evaluate at the period {}.", self._period), *self._matrices()
+        )
+
+    def _report(self) -> Report:
+        blocks = self._matrices()
+        if self._motion.is_elementary and self.nstates <= 4:
+            blocks.append(Equation(Math("G(z)"), scalar_or_matrix(self.pulse_transfer)))
+        return Report(_TITLES["zoh"], Sentence("The sampling period is {}.", self._period), blocks)
+
+    def _display_(self) -> Any:
+        return self._report() if self._in_field is None else super()._display_()
+
+
+def _rule(method: str, dt: Any) -> RationalFunction:
+    """What replaces s."""
+    period, weight = read_scalar(exact_period(dt)), read_scalar(_WEIGHTS[method])
+    variable = RationalFunction(field_of(period).variable)
+    return (variable - 1) / ((variable * weight + 1 - weight) * period)
+
+
+def c2d(S: Any, dt: Any, method: str = "zoh") -> SampledModel:
+    """The exact discrete-time equivalent with sampling period `dt`, which may be a symbol.
+
+    "zoh" holds the input between samples, which gives exp(A T) in closed form. "tustin" (or
+    "bilinear"), "euler" and "backward" replace s by 2(z-1)/(T(z+1)), (z-1)/T and (z-1)/(Tz).
+
+    The answer is a `StateSpace`. A "zoh" model with entries such as sin(1) or exp(-T) shows them
+    in `.A`, `.B` and `.pulse_transfer`, but further algebra needs `.rounded(digits)`.
+
+    >>> import symctl as sc
+    >>> sc.tf(sc.c2d("1/s^2", "T")).to_sympy()
+    Matrix([[(T**2*z + T**2)/(2*z**2 - 4*z + 2)]])
+    >>> sampled = sc.c2d(sc.ss("[0, 1; -1, 0]", "[0; 1]"), 1)
+    >>> sampled.B.T, sampled.rounded(3).B.T
+    (Matrix([[1 - cos(1), sin(1)]]), Matrix([[23/50, 841/1000]]))
+    """
+    method = _ALIASES.get(method, method) if isinstance(method, str) else repr(method)
+    if method not in _TITLES:
+        raise InputError(f"method must be one of {', '.join(_TITLES)}, not {method!r}")
+    system = as_system(S)
+    if system.dt:
+        raise InputError(f"the system is already in discrete time, with dt={system.dt}")
+    if isinstance(dt, str):
+        dt = read_matrix(dt, system.parameters).to_sympy()
+    if (dt := read_dt(dt)) is True or not dt:
+        raise InputError("c2d needs a positive sampling period")
+    if any(symbol.name == "z" for symbol in (*system.parameters, *exact_period(dt).free_symbols)):
+        raise InputError("z is the variable of discrete time, so it cannot be a parameter too")
+    if method == "zoh":
+        model = ss(system)
+        return HeldModel(continuous=model, method=method, dt=dt, _rounded=not model.exact)
+    if isinstance(system, StateSpace):
+        period, weight = read_scalar(exact_period(dt)), read_scalar(_WEIGHTS[method])
+        data = moebius(system._exact_(), 1, -1, period * weight, period * (1 - weight))
+        model = StateSpace._of(data.A, data.B, data.C, data.D, dt, system.exact)
+    else:
+        image = RationalMatrix.of(system._matrix(_rule(method, dt)))
+        if not image.is_proper:
+            raise InputError(f"the {method} rule makes this system improper; try another rule")
+        model = ss(system._of(image, z, dt))
+    return SampledModel(**DerivedModel._attributes(model), continuous=system, method=method)

@@ -1,0 +1,81 @@
+"""Phrases and small displays that the state-space results share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Matrix, Polynomial, Roots, unify
+from symctl.core.document import Block, Equation, Fact, Math, Sentence
+from symctl.reading import StateData, read_matrix
+
+#: Matrices with more rows or columns than this are left out of reports and derivations.
+LARGEST_SHOWN = 12
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 state" or "3 states"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def shown(name: Any, matrix: Matrix) -> Block:
+    """The equation that gives a matrix, or its size if it is empty or too large to read."""
+    if max(matrix.shape) > LARGEST_SHOWN or not all(matrix.shape):
+        symbol = Math(name) if isinstance(name, str) else name
+        return Sentence(f"The matrix {{}} is {matrix.size_text}.", symbol)
+    return Equation(name, matrix.to_sympy())
+
+
+def roots_fact(label: str, roots: Roots) -> Fact:
+    """A line that lists roots with multiplicity."""
+    values = tuple(root for root, k in roots._shown() for _ in range(k))
+    return Fact(label, values or "none")
+
+
+def name_roots(polynomial: Polynomial, var: sympy.Symbol, noun: str = "mode") -> str:
+    """Words for a message, such as "the mode 2" or "the modes -I, I"."""
+    names = []
+    for factor, k in polynomial.factors():
+        roots = Roots(factor, var)
+        if factor.degree < 3:
+            names += list(map(str, roots)) * k
+        elif factor.has_parameters:
+            names += [f"the roots of {factor.to_sympy(var)}"] * k
+        else:
+            names += [f"≈{x if x.imag else x.real:.6g}" for x in roots.numeric()] * k
+    return f"the {noun}{'s' * (polynomial.degree != 1)} {', '.join(names)}"
+
+
+def unless(conditions: Iterable[sympy.Expr]) -> str:
+    """The end of a refusal that holds for generic parameters only."""
+    cases = " or ".join(f"{condition} = 0" for condition in conditions)
+    return f" (except perhaps where {cases})" if cases else ""
+
+
+def kernel_matrix(matrix: sympy.MatrixBase) -> Matrix:
+    """A public field, read back so that `verify` checks what the caller sees."""
+    return (
+        Matrix.from_sympy(matrix) if isinstance(matrix, sympy.MatrixBase) else read_matrix(matrix)
+    )
+
+
+def determinant_of(name: str, latex: str, var: sympy.Symbol) -> Math:
+    """The notation det(sI - …)."""
+    return Math(f"det({var}I - {name})", rf"\det({sympy.latex(var)}I - {latex})")
+
+
+def kernel_model(system: Any) -> StateData:
+    """The public matrices of a model, read back."""
+    A, B, C, D = unify(*(kernel_matrix(getattr(system, name)) for name in "ABCD"))
+    return StateData(A, B, C, D, system.dt)
+
+
+def model_blocks(system: Any, hat: bool = False) -> list[Block]:
+    """The four matrices of a model; `hat` marks those that a change of state alters."""
+    if not system.exact and system.nstates <= LARGEST_SHOWN:
+        return system._equations()
+    names = [Math(f"{x}̂", rf"\hat{{{x}}}") if hat else Math(x) for x in "ABC"] + [Math("D")]
+    matrices = (system._A, system._B, system._C, system._D)
+    return [shown(*pair) for pair in zip(names, matrices, strict=True)]
