@@ -54,6 +54,8 @@ Rectangle = tuple[Span, Span]
 #: A real polynomial: each product of symbols, with repeats, and bounds for its coefficient.
 Sparse = dict[tuple[sympy.Symbol, ...], Span]
 Box = Mapping[sympy.Symbol, Span]
+#: A constant, a slope for each symbol, and a bound on the remainder.
+Linear = tuple[fmpq, dict[sympy.Symbol, fmpq], fmpq]
 
 
 def _rectangle(ball: acb) -> Rectangle:
@@ -148,7 +150,7 @@ def enclose_over(element: Element, box: Box, bits: int) -> Rectangle | None:
     return bound(real, box).times(inverse), bound(imaginary, box).times(inverse)
 
 
-def linearise(polynomial: Sparse, box: Box) -> tuple[fmpq, dict[sympy.Symbol, fmpq], fmpq]:
+def linearise(polynomial: Sparse, box: Box) -> Linear:
     """(c, a, r) with |f - c - Σ aᵢ tᵢ| ≤ r, where t in [-1, 1]ⁿ stands for a point of the box."""
     constant, error = fmpq(0), fmpq(0)
     slopes: dict[sympy.Symbol, fmpq] = defaultdict(fmpq)

@@ -92,7 +92,8 @@ class Claim(Result):
             Fact(self.name, Sentence(f"{WORDING[self.verdict]}: {{}}", self._detail))
         ]
         said = getattr(self._detail, "values", ())[-1:]
-        if self.right is not None and not isinstance(self.right, int) and said != (self.right,):
+        repeated = said and isinstance(self.right, type(said[0])) and said[0] == self.right
+        if not (self.right is None or isinstance(self.right, int) or repeated):
             blocks.append(Fact("right value", self.right))
         return blocks
 

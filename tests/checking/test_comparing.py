@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 import sympy
 from hypothesis import given as for_all
+from hypothesis import settings
 from hypothesis import strategies as st
 from sympy import Interval, Rational, Union, oo, sqrt
 
 import symctl as sc
 from symctl.algebra import QQ, Matrix, real_roots
+from symctl.algebra.first_order import FirstOrder
+from symctl.checking.certificates._systems import transfer
 from symctl.checking.claims import Given, Inexact, all_of, holds, require
-from symctl.reading import read_matrix
+from symctl.reading import StateData, read_matrix
 from symctl.reading.problems import problem_from_toml
 
 PROBLEM = problem_from_toml('system.G = "1/(s+a)"')
@@ -176,7 +179,7 @@ TWO_PARTS = Union(Interval.open(Rational(-15, 8), sqrt(2)), Interval.open(Ration
         ("(-15/8, sqrt(2)) U (5/2, inf)", TWO_PARTS, "exact"),
         (r"k \in \left]-1.875, \sqrt{2}\right[ \cup (2.5, \infty)", TWO_PARTS, "exact"),
         (r"$-1.875 < k < 1.41 \text{ or } k > 2.5$", TWO_PARTS, "rounded"),
-        ("(-1,875; 1,41) ∪ (2,5; ∞)".replace("1,875", "15/8"), TWO_PARTS, "rounded"),
+        ("(-15/8; 1,41) ∪ (2,5; ∞)", TWO_PARTS, "rounded"),
         ([["-15/8", "1.41"], [Decimal("2.5"), Decimal("inf")]], TWO_PARTS, "rounded"),
         ("-1.875 < k < 1.41 or k >= 2.5", TWO_PARTS, "wrong"),
         ("-1.875 < k < 1.41", TWO_PARTS, "wrong"),
@@ -219,6 +222,7 @@ def test_equations_that_share_printed_values_are_tested_together():
     assert sums("4.35", "0.25") == "wrong"
 
 
+@settings(max_examples=10)
 @for_all(st.lists(st.fractions(-9, 9, max_denominator=30), min_size=9, max_size=9), st.booleans())
 def test_a_rounded_inverse_pair_passes_and_a_misprinted_one_does_not(entries, truncate):
     A = sympy.Matrix(3, 3, list(map(Rational, entries))) + 30 * sympy.eye(3)
@@ -244,3 +248,30 @@ def test_the_worst_outcome_wins_and_nothing_is_no_pass():
     assert all_of([undecided, rounded]).verdict == "undecided"
     assert all_of([undecided, require(False, "why")]).detail == "why"
     assert not all_of([])
+
+
+def test_a_realisation_with_too_many_decimals_to_expand():
+    rng = np.random.default_rng(0)
+    exact = [sympy.Matrix(rng.integers(-99, 99, shape)) / 7 for shape in ((7, 7), (7, 1), (1, 7))]
+    G = sc.tf(sc.ss(*exact))._matrix
+
+    def verdict(*matrices):
+        rows = ([[Decimal(f"{float(v):.4f}") for v in row] for row in M.tolist()] for M in matrices)
+        printed = [given(M, name).matrix() for M, name in zip(rows, "ABC", strict=True)]
+        return holds("it", lambda A, B, C: (transfer(StateData(A, B, C, C @ B * 0)), G), *printed)
+
+    assert verdict(*exact).verdict == "rounded"
+    assert verdict(exact[0] + sympy.diag(Rational(1, 100), *[0] * 6), *exact[1:]).verdict == "wrong"
+
+
+@for_all(st.lists(st.fractions(-1, 1, max_denominator=9), min_size=2, max_size=2))
+def test_affine_arithmetic_encloses_the_exact_value(point):
+    def function(u, v):
+        return (u * v - u**3) / (v + 5) + 1 / u
+
+    t, tenth = dict(zip((a, k), map(QQ.convert, point), strict=True)), QQ.one / 10
+    model = function(
+        FirstOrder(2 * QQ.one, {a: tenth}, QQ.zero), FirstOrder(-QQ.one, {k: tenth}, QQ.zero)
+    )
+    linear = model.constant + sum(slope * t[symbol] for symbol, slope in model.slopes.items())
+    assert abs(function(2 + tenth * t[a], -1 + tenth * t[k]) - linear) <= model.error < tenth

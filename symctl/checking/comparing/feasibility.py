@@ -1,4 +1,4 @@
-"""Whether polynomial equations can hold for some values in a box.
+"""Whether equations can hold for some values in a box.
 
 Every "no" is a proof in rational interval arithmetic. Floating point only proposes which
 combinations of the equations to try.
@@ -6,24 +6,24 @@ combinations of the equations to try.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import sympy
 
 from symctl.algebra import QQ, Matrix, Rational
-from symctl.algebra.boxes import Box, Span, Sparse, linearise
+from symctl.algebra.boxes import Box, Linear, Span, Sparse, linearise
 
-_ROUNDS = 12
-# Ends are kept on a grid this fine, relative to the current box, so that they stay short.
-_GRID = 2**48
+_ROUNDS = 8
+# Slopes and ends are kept on a grid this fine, so that they stay short.
+_GRID = 2**96
 
 
 class _Row(NamedTuple):
     """|constant + Σ slopeᵢ tᵢ| ≤ error, for t in [-1, 1]ⁿ."""
 
     constant: Rational
-    slopes: list[Rational]
+    slopes: Sequence[Rational]
     error: Rational
 
     @property
@@ -31,21 +31,48 @@ class _Row(NamedTuple):
         return sum(map(abs, self.slopes), self.error)
 
 
-def _combine(weights: Iterable[Rational], rows: list[_Row]) -> _Row:
-    constant, slopes, error = QQ.zero, [QQ.zero] * len(rows[0].slopes), QQ.zero
-    for weight, row in zip(weights, rows, strict=True):
-        if weight:
-            constant, error = constant + weight * row.constant, error + abs(weight) * row.error
-            slopes = [a + weight * b for a, b in zip(slopes, row.slopes, strict=True)]
-    return _Row(constant, slopes, error)
+def _down(number: Rational) -> Rational:
+    return Rational((number * _GRID).floor(), _GRID)
 
 
-def _eliminated(rows: list[_Row]) -> Iterator[_Row]:
-    """The combinations that Gauss–Jordan elimination makes, as in the interval Newton method."""
-    size = len(rows[0].slopes)
-    identity = Matrix.identity(QQ, len(rows)).rows
-    joined = Matrix(QQ, ([*row.slopes, *unit] for row, unit in zip(rows, identity, strict=True)))
-    return (_combine(line[size:], rows) for line in joined.rref()[0].rows)
+def _rows(models: list[Linear], symbols: list[sympy.Symbol]) -> list[_Row] | None:
+    """The equations scaled to reach 1; None if one of them cannot hold."""
+    rows = []
+    for constant, slopes, error in models:
+        reach = sum(map(abs, slopes.values()), error)
+        if abs(constant) > reach:
+            return None
+        if reach:
+            scaled = [_down(slopes[x] / reach) if x in slopes else QQ.zero for x in symbols]
+            lost = Rational(len(slopes) + 2, _GRID)
+            rows.append(_Row(_down(constant / reach), scaled, _down(error / reach) + lost))
+    return rows
+
+
+def _combined(weights: Any, rows: list[_Row]) -> list[_Row]:
+    """One combination of the rows for each row of floating-point weights."""
+    exact = Matrix(
+        QQ, ([Rational(*w.as_integer_ratio()) for w in line] for line in weights.tolist())
+    )
+    sums = exact @ Matrix(QQ, ([row.constant, *row.slopes] for row in rows))
+    errors = exact.map(abs) @ Matrix(QQ, ([row.error] for row in rows))
+    return [_Row(line[0], line[1:], e) for line, (e,) in zip(sums.rows, errors.rows, strict=True)]
+
+
+def _slopes(rows: list[_Row]) -> Any:
+    import numpy as np
+
+    return np.array([list(map(float, row.slopes)) for row in rows])
+
+
+def _preconditioned(rows: list[_Row]) -> list[_Row]:
+    """Combinations that isolate one unknown, or none, as in the interval Newton method."""
+    import numpy as np
+
+    left, values, right = np.linalg.svd(_slopes(rows))
+    rank = int((values > 1e-12 * values[0]).sum())
+    inverse = right[:rank].T / values[:rank] @ left[:, :rank].T
+    return _combined(np.vstack([inverse, left[:, rank:].T]), rows)
 
 
 def _narrowed(rows: list[_Row]) -> list[Span] | None:
@@ -53,13 +80,14 @@ def _narrowed(rows: list[_Row]) -> list[Span] | None:
     lower, upper = ([Rational(end)] * len(rows[0].slopes) for end in (-1, 1))
     for row in rows:
         reach = row.reach
-        if abs(row.constant) > reach:
+        room = reach - abs(row.constant)
+        if room < 0:
             return None
         for k, slope in enumerate(row.slopes):
-            if slope:
+            if 2 * abs(slope) > room:
                 centre, radius = -row.constant / slope, reach / abs(slope) - 1
-                lower[k] = max(lower[k], Rational(((centre - radius) * _GRID).floor(), _GRID))
-                upper[k] = min(upper[k], Rational(((centre + radius) * _GRID).ceil(), _GRID))
+                lower[k] = max(lower[k], _down(centre - radius))
+                upper[k] = min(upper[k], -_down(-centre - radius))
     spans = list(map(Span, lower, upper))
     return None if any(span.lower > span.upper for span in spans) else spans
 
@@ -69,10 +97,8 @@ def _jointly_impossible(rows: list[_Row]) -> bool:
     import numpy as np
     from scipy.optimize import linprog
 
-    rows = [_combine([1 / row.reach], [row]) for row in rows if row.reach]
-    slopes = np.array([[float(x) for x in row.slopes] for row in rows])
-    constants, errors = (np.array([float(row[k]) for row in rows]) for k in (0, 2))
-    excess = -np.ones((len(rows), 1))
+    slopes, excess = _slopes(rows), -np.ones((len(rows), 1))
+    constants, errors = np.array([(float(row.constant), float(row.error)) for row in rows]).T
     solution = linprog(
         [0] * slopes.shape[1] + [1],
         np.block([[slopes, excess], [-slopes, excess]]),
@@ -82,27 +108,48 @@ def _jointly_impossible(rows: list[_Row]) -> bool:
     if not solution.success:
         return False
     above, below = np.split(solution.ineqlin.marginals, 2)
-    combined = _combine((Rational(*float(w).as_integer_ratio()) for w in above - below), rows)
+    (combined,) = _combined((above - below)[None], rows)
     return bool(abs(combined.constant) > combined.reach)
 
 
+def _contracted(models: list[Linear], symbols: list[sympy.Symbol]) -> list[Span] | None:
+    """The part of [-1, 1]ⁿ where all the models can be zero; None if there is none."""
+    rows = _rows(models, symbols)
+    if not rows or not symbols:
+        return None if rows is None else [Span(Rational(-1), Rational(1))] * len(symbols)
+    if len(rows) < 2 or all(len(slopes) < 2 for _, slopes, _ in models):
+        return _narrowed(rows)
+    spans = _narrowed(rows + _preconditioned(rows))
+    return None if spans is None or _jointly_impossible(rows) else spans
+
+
+def models_can_vanish(models: list[Linear]) -> bool:
+    """False if first-order models with remainders are proved to have no common zero."""
+    symbols = list(dict.fromkeys(x for _, slopes, _ in models for x in slopes))
+    return _contracted(models, symbols) is not None
+
+
+def _independent(equations: list[Sparse]) -> Iterator[tuple[list[Sparse], list[sympy.Symbol]]]:
+    """The groups of equations that share no symbol with one another."""
+    groups: list[tuple[list[Sparse], set[sympy.Symbol]]] = []
+    for equation in equations:
+        members, symbols = [equation], {x for monomial in equation for x in monomial}
+        for others, theirs in (group for group in groups if not symbols.isdisjoint(group[1])):
+            members, symbols = others + members, symbols | theirs
+        groups = [group for group in groups if symbols.isdisjoint(group[1])] + [(members, symbols)]
+    return ((members, sorted(symbols, key=str)) for members, symbols in groups)
+
+
 def can_vanish(equations: list[Sparse], box: Box) -> bool:
-    """False if the equations are proved to have no common zero in the box."""
-    symbols: list[sympy.Symbol] = list(
-        dict.fromkeys(x for equation in equations for monomial in equation for x in monomial)
-    )
-    if not equations:
-        return True
-    box = {x: box[x] for x in symbols}
-    for _ in range(_ROUNDS):
-        models = (linearise(equation, box) for equation in equations)
-        rows = [_Row(c, [a.get(x, QQ.zero) for x in symbols], r) for c, a, r in models]
-        spans = _narrowed([*rows, *_eliminated(rows)])
-        if spans is None:
-            return False
-        if all(span.radius > Rational(9, 10) for span in spans):
-            break
-        for x, span in zip(symbols, spans, strict=True):
-            box[x] = Span(*(box[x].middle + box[x].radius * end for end in span))
-    coupled = [row for row in rows if sum(map(bool, row.slopes)) > 1]
-    return len(coupled) < 2 or not _jointly_impossible(rows)
+    """False if polynomial equations are proved to have no common zero in the box."""
+    for members, symbols in _independent(equations):
+        part = {x: box[x] for x in symbols}
+        for _ in range(_ROUNDS):
+            spans = _contracted([linearise(equation, part) for equation in members], symbols)
+            if spans is None:
+                return False
+            if all(span.radius > Rational(3, 4) for span in spans):
+                break
+            for x, span in zip(symbols, spans, strict=True):
+                part[x] = Span(*(part[x].middle + part[x].radius * end for end in span))
+    return True

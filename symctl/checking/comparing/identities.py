@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import sympy
 
 from symctl.algebra import Element, Grid, Polynomial, RationalFunction, field_of
-from symctl.algebra.boxes import Box, Sparse, real_polynomials
-from symctl.checking.comparing.feasibility import can_vanish
+from symctl.algebra.boxes import Box, Linear, Sparse, linearise, real_polynomials
+from symctl.algebra.first_order import FIRST_ORDER, FirstOrder
+from symctl.checking.comparing.feasibility import can_vanish, models_can_vanish
 from symctl.checking.comparing.outcome import Outcome
 from symctl.checking.comparing.printed import Printed, precision_for
 from symctl.core.document import Sentence
+from symctl.core.errors import SymctlError, UndecidedError
+
+# Expanding a determinant in more decimals than this would take minutes.
+_MANY = 30
+# The equations of each entry, and the test of whether some of them can hold together.
+_Systems = tuple[list[list[Any]], Callable[[list[Any]], bool]]
 
 
 def shown(value: Any, var: sympy.Symbol) -> Any:
@@ -51,22 +59,84 @@ class _ShapesDiffer(Exception):
     pass
 
 
-def _coefficients(left: Any, right: Any) -> list[Element]:
+def _is_fixed(function: RationalFunction, box: Box) -> bool:
+    field = function.field
+    return field is not FIRST_ORDER and box.keys().isdisjoint(field.parameters)
+
+
+def _coefficients(left: Any, right: Any, box: Box) -> list[Element]:
     """Elements that are all zero exactly when the two sides are equal."""
-    a, b = RationalFunction.of(left), RationalFunction.of(right)
+    a, b = sorted(map(RationalFunction.of, (left, right)), key=lambda x: _is_fixed(x, box))
     (top, bottom), (other_top, other_bottom) = a.cleared(), b.cleared()
-    return [c for c in (top * other_bottom - other_top * bottom).coefficients if c]
+    if _is_fixed(b, box) and bottom.degree == other_bottom.degree:
+        # Nothing is left to cancel, so the parts are proportional, which is better conditioned.
+        pairs = ((top, other_top), (bottom, other_bottom))
+        residuals = [x * other_bottom.leading - y * bottom.leading for x, y in pairs]
+    else:
+        residuals = [top * other_bottom - other_top * bottom]
+    return [c for residual in residuals for c in residual.coefficients if c]
 
 
 def _equations(left: Any, right: Any, box: Box) -> list[Sparse]:
     bits = precision_for(box)
     return [
         part
-        for element in _coefficients(left, right)
+        for element in _coefficients(left, right, box)
         for pair in real_polynomials(element, box, bits)
         for part in pair
         if part
     ]
+
+
+def _expanded(sides: Callable[..., Any], printed: Sequence[Printed], box: Box) -> _Systems:
+    """The identity as polynomial equations in the symbols that stand for the decimals."""
+    pairs = _pairs(sides(*(x.loose for x in printed)))
+    return [_equations(left, right, box) for _, left, right in pairs], partial(can_vanish, box=box)
+
+
+def _enclosed(value: Any, box: Box) -> Any:
+    """A loose value, with a first-order model for each of its coefficients."""
+    if isinstance(value, list):
+        return [_enclosed(item, box) for item in value]
+    if isinstance(value, Grid):
+        return value.map(lambda entry: _enclosed(entry, box), FIRST_ORDER)
+    if isinstance(value, RationalFunction):
+        return RationalFunction(*(_enclosed(part, box) for part in value.cleared()))
+    if isinstance(value, Polynomial):
+        return FIRST_ORDER.polynomial(_enclosed(c, box) for c in value.coefficients)
+    divisor = field_of(value).common_denominator([value])
+    top, bottom = (
+        FirstOrder(*linearise((real_polynomials(x, box, 0) or [({}, {})])[0][0], box))
+        for x in (value * divisor, divisor)
+    )
+    return top / bottom
+
+
+def _first_order(
+    sides: Callable[..., Any], printed: Sequence[Printed], box: Box
+) -> _Systems | None:
+    """The identity in affine arithmetic, for many decimals among otherwise rational data."""
+    atoms = {atom for x in printed for atom in x.entries.matrix.field.atoms}
+    if len(box) < _MANY or any(str(atom) != printed[0].context.variable for atom in atoms):
+        return None
+    try:
+        pairs = _pairs(sides(*(_enclosed(x.loose, box) for x in printed)))
+        systems = [
+            [FIRST_ORDER.convert(c).model for c in _coefficients(a, b, box)] for _, a, b in pairs
+        ]
+    except SymctlError:  # The identity has parameters, or divides by what may be zero.
+        return None
+    return systems, _models_fit
+
+
+def _models_fit(models: list[Linear]) -> bool:
+    if not models_can_vanish(models):
+        return False
+    for constant, slopes, error in models:
+        reach = sum(map(abs, slopes.values()))
+        if abs(constant) > 4 * reach and reach * 2**30 > error:  # Only the remainder excuses it.
+            raise UndecidedError("too few digits are printed to tell rounding from a mistake")
+    return True
 
 
 def holds(statement: str, sides: Callable[..., Any], *printed: Printed) -> Outcome:
@@ -79,18 +149,15 @@ def holds(statement: str, sides: Callable[..., Any], *printed: Printed) -> Outco
         exact = list(_pairs(sides(*(x.value for x in printed))))
     except _ShapesDiffer as error:
         return Outcome("wrong", detail=str(error)).at(statement and f"in {statement}")
-    unequal = [k for k, (_, left, right) in enumerate(exact) if _coefficients(left, right)]
+    unequal = [k for k, (_, left, right) in enumerate(exact) if _coefficients(left, right, {})]
     if not unequal:
         return Outcome("exact")
     box = {symbol: span for x in printed for symbol, span in x.box.items()}
     if box:
-        loose = _pairs(sides(*(x.loose for x in printed)))
-        systems = [_equations(left, right, box) for _, left, right in loose]
-        culprit = next((k for k in unequal if not can_vanish(systems[k], box)), None)
-        together = [equation for system in systems for equation in system]
-        if culprit is None and (len(systems) == 1 or can_vanish(together, box)):
+        systems, possible = _first_order(sides, printed, box) or _expanded(sides, printed, box)
+        if possible([equation for system in systems for equation in system]):
             return Outcome("rounded")
-        unequal = unequal if culprit is None else [culprit]
+        unequal = [next((k for k in unequal if not possible(systems[k])), unequal[0])]
     place, left, right = exact[unequal[0]]
     detail = Sentence("{} should be {}", shown(left, var), shown(right, var))
     return Outcome("wrong", detail=detail).at(place).at(statement and f"{statement} fails")

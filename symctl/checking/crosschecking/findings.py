@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from symctl.core.document import Block, Fact, Printable, Report, Sentence, Step, Table
+from symctl.core.document import Block, Fact, Report, Sentence, Step, Table
 from symctl.core.result import Check, Result, result
 
 _WORDING = {
@@ -20,7 +20,7 @@ _WORDING = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Finding(Printable):
+class Finding:
     """One answer of one tool, set against the exact value.
 
     Attributes:
@@ -64,8 +64,8 @@ class Finding(Printable):
             return Fact(label, self.cause or self._outcome)
         return Fact(label, Sentence(template + "{}", value, expected, self.cause))
 
-    def _display_(self) -> Report:
-        return Report("Finding", _WORDING[self.status], [self._explanation()])
+    def __repr__(self) -> str:
+        return f"<{' '.join(filter(None, (self.tool, self.quantity)))}: {self._outcome}>"
 
 
 def _listed(value: Any) -> Any:
