@@ -32,7 +32,8 @@ class Options:
 
 def _option(name: str, kind: Any, panel: str, summary: str, *flags: str, **more: Any) -> Parameter:
     option = typer.Option(f"--{name}", *flags, help=summary, rich_help_panel=panel, **more)
-    annotation = Annotated[kind if kind is bool else kind | None, option]
+    value: Any = kind if kind is bool else kind | None
+    annotation: Any = Annotated[value, option]
     default = False if kind is bool else None
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 

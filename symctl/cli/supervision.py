@@ -46,7 +46,9 @@ def supervise(arguments: Sequence[str], timeout: float | None, reads_input: bool
     # The worker must load this same copy of the package, wherever that is.
     start = f"import sys; sys.path[:] = {sys.path!r}; from symctl.cli.main import main; main()"
     settings = {_WORKER: "1", "PYTHONIOENCODING": "utf-8", "COLUMNS": str(text_width())}
-    pipe, output, messages, doing = subprocess.PIPE, [], [], ["Working"]
+    output: list[str] = []
+    messages: list[str] = []
+    pipe, doing = subprocess.PIPE, ["Working"]
 
     def note(line: str) -> None:
         if line.startswith(_PROGRESS):

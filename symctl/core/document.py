@@ -96,7 +96,7 @@ class Section:
     """A titled part of a report."""
 
     title: str
-    blocks: Sequence[Block]
+    blocks: Sequence[Block | Derivation]
 
 
 Block = str | Sentence | Equation | Table | Fact | Section

@@ -12,8 +12,8 @@ from symctl.checking.analysis.matrices import (
 )
 from symctl.checking.analysis.systems import StateSpaceAnalysis, TransferAnalysis
 from symctl.core.errors import InputError
+from symctl.numeric.fallback.ranks import Ranks
 from symctl.reading import Parameters, Var, read_problem
-from symctl.systems.inexact import read_ranks
 
 __all__ = ["Analysis", "analyze"]
 
@@ -52,7 +52,7 @@ def analyze(
     problem = read_problem(x, var, dt, parameters)
     if problem.kind in ("transfer", "state_space"):
         kind = TransferAnalysis if problem.kind == "transfer" else StateSpaceAnalysis
-        answer: Analysis = kind(problem, None if tol is None else read_ranks(tol, None).tol)
+        answer: Analysis = kind(problem, None if tol is None else Ranks(tol).tol)
     elif tol is not None:
         raise InputError("tol is for systems; a polynomial or a matrix is always analysed exactly")
     elif problem.kind == "polynomial":

@@ -125,7 +125,7 @@ class Analysis(Result):
                     seen.append(step)
                     yield Step(step.reason, *step.blocks, **{**step.data, "topic": topic})
         if self.stable is not None and "Stability" not in self._results():
-            yield Step(self._stability(), topic="Stability", stable=self.stable)
+            yield Step(self._stability() or "", topic="Stability", stable=self.stable)
 
     def _steps_of(self, part: Result) -> Iterable[Step]:
         if not isinstance(part, Roots) or not len(part):

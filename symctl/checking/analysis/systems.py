@@ -19,7 +19,7 @@ from symctl.systems.smith_mcmillan import SmithMcMillanForm, smith_mcmillan
 from symctl.systems.spectrum import mcmillan_degree, modes, poles, zeros
 from symctl.systems.transfer import tf
 
-_FIELDS = (
+_FIELDS: tuple[str, ...] = (
     *("shape", "dt", "stable", "stability_set", "stability_region", "notice", "rank"),
     *("mcmillan_degree", "poles", "zeros", "fixed_modes", "smith_mcmillan"),
 )

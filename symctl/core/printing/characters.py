@@ -125,7 +125,8 @@ def latex_name(name: str, readable: bool = False) -> str:
     if letter == r"\epsilon" and not digits:
         letter = r"\varepsilon"
     if digits and not subscript:
-        return f"{{{stem if readable and stem not in GREEK else letter}}}_{{{digits}}}"
+        marked = f"{{{letter if stem in GREEK else stem}}}"
+        return f"{marked if readable else letter}_{{{digits}}}"
     if not subscript:
         return letter
     if subscript in GREEK:
@@ -170,7 +171,7 @@ def _runs(text: str, in_formula: bool = False) -> list[tuple[bool, str]]:
     runs: list[tuple[bool, str]] = []
     for match in re.finditer(f"{_SCRIPTS}|.[\u0300-\u036f]*", text, re.DOTALL):
         x = match[0]
-        base, *marks = unicodedata.normalize("NFD", x)
+        base, *marks = list(unicodedata.normalize("NFD", x))
         if x[0] in _RAISED + _LOWERED:
             run = True, "{{}}{}{{{}}}".format(*_script(x))
         elif x in _RESERVED and x in "#$%&_{}" and not in_formula:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate, groupby
+from math import ceil
 
 from symctl.core.printing.breaking import wrap
 from symctl.core.printing.characters import latex_prose, markdown_prose
 from symctl.core.printing.latex_notation import LatexNotation, measure, row_break
+from symctl.core.printing.markup import Cells
 from symctl.core.printing.notation import BREAK, WEAK, unmarked
-from symctl.core.printing.writer import Cells, Writer
+from symctl.core.printing.writer import Writer
 
 # In ems: the text of the article class at 10 pt, and that of the standalone page.
 FRAGMENT_WIDTH, PAGE_WIDTH = 34.0, 41.0
@@ -22,7 +25,8 @@ PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \setlength{\parskip}{0.5\baselineskip}
 \setlength{\emergencystretch}{0.5\textwidth}
 """
-_TABLE_ROWS = 14
+# A longer table is cut into pieces, since a page cannot break inside one.
+_TABLE_LINES = 22
 _MATH = r"\\\((.*?)\\\)"
 
 
@@ -98,48 +102,50 @@ class LatexWriter(_FormulaWriter):
         else:
             self.parts.append(f"\\begin{{align*}}\n{_stacked(lines)}\n\\end{{align*}}")
 
+    def _column_widths(self, columns: Sequence[Sequence[str]]) -> dict[int, float]:
+        """The widths of the columns that must wrap for the table to fit."""
+        widths = [max(map(self.cell_width, column)) for column in columns]
+        words = (re.finditer(rf"(?:{_MATH}|\S)*", " ".join(column)) for column in columns)
+        whole = [max(self.cell_width(word[0]) for word in column) for column in words]
+        wrapped = {}
+        # Words and formulas are kept whole if that is enough.
+        for least in (whole, [min(x, self.room / 4) for x in whole]):
+            while sum(widths) + 1.2 * len(widths) > self.room:
+                j = max(range(len(widths)), key=lambda j: widths[j] - least[j])
+                if widths[j] <= least[j]:
+                    break
+                wrapped[j] = widths[j] = max(widths[j] - 0.5, least[j])
+        return wrapped
+
     def tabulate(self, header: Sequence[str], rows: Cells, labelled: bool) -> None:
         columns = list(zip(*filter(None, [header, *rows]), strict=True))
-        widths = [max(map(self.cell_width, column)) for column in columns]
-        # A column can wrap down to its widest word or formula.
-        least = [
-            max(
-                self.cell_width(x[0])
-                for cell in column
-                for x in re.finditer(rf"(?:{_MATH}|\S)*", cell)
-            )
-            for column in columns
-        ]
-        least = [min(x, self.room / 2) for x in least]
+        wrapped = self._column_widths(columns)
+        centred = [labelled and not any(re.sub(_MATH, "", x) for x in xs) for xs in columns]
         kinds = [
-            "l" if not labelled or any(re.sub(_MATH, "", x) for x in column) else "c"
-            for column in columns
+            f"p{{{wrapped[j]:.1f}em}}" if j in wrapped else "lc"[x] for j, x in enumerate(centred)
         ]
-        while sum(widths) + 1.2 * len(widths) > self.room:
-            j = max(range(len(widths)), key=lambda j: widths[j] - least[j])
-            if widths[j] <= least[j]:
-                break
-            widths[j] -= 0.5
-            kinds[j] = f"p{{{widths[j]:.1f}em}}"
-
-        def line(row: Sequence[str]) -> str:
-            cells = (
-                rf"\raggedright {x}" if len(k) > 1 else x for x, k in zip(row, kinds, strict=True)
-            )
-            text = unmarked(" & ".join(cells))
-            return "{}" + text if text.startswith(("[", "*")) else text
-
         layout = kinds[0] + "|" * labelled + "".join(kinds[1:])
         end = row_break([x for row in rows for x in row]).rstrip()
-        if "p" in layout:
+        tall = any(r"\dfrac" in x for row in rows for x in row)
+        if wrapped:
             end = end.replace("\\\\", r"\tabularnewline")
-        top = f"{line(header)}{end.partition('[')[0]} \\hline\n" if header else ""
-        strut = r"\rule{0pt}{4ex}" if "2.5ex" in end else r"\rule{0pt}{2.6ex}"
-        pieces = -(-len(rows) // _TABLE_ROWS) if len(rows) > 24 or "2.5ex" in end else 1
-        size = -(-len(rows) // pieces)
-        for start in range(0, len(rows), size):
-            body = f"{end}\n".join(map(line, rows[start : start + size]))
-            body = top + strut * bool(header) + body
+
+        def line(row: Sequence[str]) -> str:
+            text = unmarked(
+                " & ".join(r"\raggedright " * (j in wrapped) + x for j, x in enumerate(row))
+            )
+            return "{}" + text if text.startswith(("[", "*")) else text
+
+        def height(row: Sequence[str]) -> float:
+            lines = max((ceil(self.cell_width(row[j]) / x) for j, x in wrapped.items()), default=1)
+            return max(lines, 1) * (2 if tall else 1.3)
+
+        strut = rf"\rule{{0pt}}{{{4 if tall else 2.6}ex}}"
+        top = f"{line(header)}{end.partition('[')[0]} \\hline\n{strut}" if header else ""
+        heights = list(accumulate(map(height, rows)))
+        each = heights[-1] / ceil(heights[-1] / _TABLE_LINES) + 0.01
+        for _, piece in groupby(range(len(rows)), lambda i: heights[i] // each):
+            body = top + f"{end}\n".join(line(rows[i]) for i in piece)
             self.display([f"\\begin{{tabular}}{{{layout}}}\n{body}\n\\end{{tabular}}"])
 
 

@@ -160,7 +160,7 @@ class Notation:
         if len(terms) > _MOST_TERMS and not self.full:
             self.abbreviated = True
             terms[_KEPT_TERMS:-_KEPT_TERMS] = [None]
-        parts = []
+        parts: list[str] = []
         for term in terms:
             text = self.dots if term is None else self._print(term)
             if term is not None and term.is_Add:

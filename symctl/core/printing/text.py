@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from symctl.core.printing.characters import terminal_prose
+from symctl.core.printing.markup import Cells
 from symctl.core.printing.notation import BREAK, unmarked
 from symctl.core.printing.text_notation import TextNotation, text_width
-from symctl.core.printing.writer import Cells, Writer
+from symctl.core.printing.writer import Writer
 
 WIDTH = 100
 _INDENT = "  "

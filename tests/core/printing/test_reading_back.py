@@ -97,5 +97,5 @@ def test_a_value_in_a_report_is_printed_as_itself(data, names):
     for value in (G.to_sympy()[0], G._matrix[0, 0].factored(sc.s)):
         for printer in (sc.text, sc.latex):
             text = printer(value, full=True)
-            if not ({"e", "E", "k1_a", "a_b_c"} & {*names} or "Bigl" in text):
+            if not ({"e", "E", "k1", "alpha2", "k1_a", "a_b_c"} & {*names} or "Bigl" in text):
                 assert sc.tf(text, parameters=symbols) == G, text

@@ -31,7 +31,7 @@ half, third = Rational(1, 2), Rational(1, 3)
         (-1 / (2 * s), "-1/(2s)", r"-\dfrac{1}{2 s}"),
         (2 * I - 1, "-1 + 2j", "-1 + 2 j"),
         (sqrt(3) * I / 2, "j√3/2", r"\frac{j \sqrt{3}}{2}"),
-        (sympy.Symbol("omega_n") * sympy.Symbol("k1"), "k1*ω_n", r"{k}_{1} \omega_{n}"),
+        (sympy.Symbol("omega_n") * sympy.Symbol("k1"), "k1*ω_n", r"k_{1} \omega_{n}"),
         (sympy.Poly(a * x + x**2 * s, x), "s*x^2 + a*x", "s x^{2} + a x"),
         ((1 + sqrt(5)) / 2, "(1 + √5)/2", r"\frac{1 + \sqrt{5}}{2}"),
         (37 / (100 * s + 123), "0.37/(s + 1.23)", r"\dfrac{0.37}{s + 1.23}"),
