@@ -16,7 +16,7 @@ def loci_on_contour(sampler: Sampler, closed_loop: Polynomial, side: int = 1) ->
     The half-circles are small enough to leave every other open- and closed-loop pole alone.
     """
     roots = np.concatenate([sampler.roots(p) for p in (sampler.matrix.denominator, closed_loop)])
-    parts = [default_grid(sampler, closed_loop), [0.0]]
+    parts = [default_grid(sampler, closed_loop), np.zeros(1)]
     if not sampler.period:
         parts.append(parts[0][-1] * np.array([3, 10, 100]))
     indentations = []

@@ -63,7 +63,7 @@ class GershgorinBands(Sampled):
     @property
     def dominant_at(self) -> np.ndarray:
         """At each frequency, whether no disc contains its critical point."""
-        return (self.ratios < 1).all(axis=1)
+        return self.ratios.max(axis=1) < 1
 
     @property
     def dominant(self) -> bool:

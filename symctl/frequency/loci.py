@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.result import Check, result
 from symctl.frequency.branches import follow, matching
 from symctl.frequency.grids import default_grid, peak_of, spans
@@ -142,7 +142,7 @@ class CharacteristicLoci(Sampled):
         yield Step(self._verdict(), peak=self.peak, frequency=self.peak_frequency)
 
     def _report(self) -> Report:
-        blocks = [Fact("Sampled", where(self.omega)), self._table()]
+        blocks: list[Block] = [Fact("Sampled", where(self.omega)), self._table()]
         return Report("Characteristic loci", self._verdict(), blocks)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +39,7 @@ def m_circle(M: Any) -> MCircle:
     return MCircle(field.to_sympy(gain * gain / rest), abs(field.to_sympy(gain / rest)))
 
 
-def m_circle_outlines(gains: Iterable[float] | float) -> dict[str, np.ndarray]:
+def m_circle_outlines(gains: Any) -> dict[str, np.ndarray]:
     """Points on each M-circle, by its label."""
     listed = gains if isinstance(gains, str) else np.atleast_1d(gains).tolist()
     if not listed:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.result import Check, result
 from symctl.frequency.grids import default_grid, sample
 from symctl.frequency.response import Sampler
@@ -137,7 +137,7 @@ class Normality(Sampled):
         yield Step(self._verdict())
 
     def _report(self) -> Report:
-        blocks = [Fact("Sampled", where(self.omega)), self._table()]
+        blocks: list[Block] = [Fact("Sampled", where(self.omega)), self._table()]
         return Report("Normality", self._verdict(), blocks)
 
 

@@ -150,7 +150,8 @@ class Nyquist(Result):
             )
         if self.encirclements is None:
             return "The closed loop is not stable: a locus passes through -1."
-        turns = _plural(abs(self.encirclements), "time")
+        number = abs(self.encirclements)
+        turns = {1: "once", 2: "twice"}.get(number, f"{number} times")
         sense = "anticlockwise" if self.encirclements > 0 else "clockwise"
         loci = f"encircle -1 {turns} {sense}" if self.encirclements else "do not encircle -1"
         count = f"the loci {loci}, and the contour encloses {_plural(self.unstable_poles, 'pole')}"

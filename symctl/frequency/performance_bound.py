@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.result import Check, result
 from symctl.frequency.perturbed_loop import SampledLoop, largest_gain, sample_loop, sensitivity
 from symctl.frequency.response import Sampler, read_frequencies
@@ -96,7 +96,7 @@ class PerformanceBound(Sampled):
         yield Step(self._verdict())
 
     def _report(self) -> Report:
-        blocks = [Fact("Sampled", where(self.omega)), self._table()]
+        blocks: list[Block] = [Fact("Sampled", where(self.omega)), self._table()]
         return Report("Robust-performance bound", self._verdict(), blocks)
 
 

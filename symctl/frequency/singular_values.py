@@ -47,7 +47,7 @@ class SingularValues(Sampled):
         gram = adjoint @ response if self.G.ninputs <= self.G.noutputs else response @ adjoint
         values, squares = doubles(self.values), np.linalg.eigvalsh(gram)[:, ::-1]
         agree = close(values**2, squares, sizes(gram)[:, None]) and (values.real >= 0).all()
-        yield "they are the square roots of the eigenvalues of G*G", agree
+        yield "they are the square roots of the eigenvalues of G*G", bool(agree)
 
     def _table(self) -> Table:
         header = [*indexed("σ", r"\sigma", self.values.shape[1]), "condition number"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.result import Check, result
 from symctl.frequency.normality import CONDITION, eigenvector_conditions
 from symctl.frequency.perturbed_loop import SampledLoop, largest_gain, sample_loop
@@ -140,7 +140,7 @@ class SmallGain(Sampled):
         yield Step(self._verdict(), margin=self.margin)
 
     def _report(self) -> Report:
-        blocks = [Fact("Sampled", where(self.omega)), self._table()]
+        blocks: list[Block] = [Fact("Sampled", where(self.omega)), self._table()]
         return Report("Small-gain test", self._verdict(), blocks)
 
 

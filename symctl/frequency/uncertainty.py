@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
 from symctl.frequency.loci import CharacteristicLoci, characteristic_loci
@@ -112,7 +112,7 @@ class BauerFike(Sampled):
         yield Step(self._verdict())
 
     def _report(self) -> Report:
-        blocks = [Fact("Sampled", where(self.omega)), self._table()]
+        blocks: list[Block] = [Fact("Sampled", where(self.omega)), self._table()]
         return Report("Bauer–Fike bound", self._verdict(), blocks)
 
 

@@ -16,7 +16,10 @@ _STYLES = ("-", "--", "-.", ":")
 def plot_curves(
     ax: Any, omega: np.ndarray, groups: Mapping[str, Mapping[str, Any]], scale: str = "linear"
 ) -> Figure:
-    """One panel for each group of labelled curves. `scale` is "linear", "log" or "dB"."""
+    """One panel for each group of labelled curves.
+
+    `scale` is "linear", "dB", or "log", which stays linear over a narrow range.
+    """
     size = (6.4, max(4.2, 2.3 * len(groups)))
     figure, axes = panels(ax, len(groups), 1, sharex=True, figsize=size)
     order = np.argsort(omega)
@@ -30,13 +33,12 @@ def plot_curves(
         positive = omega[omega > 0]
         if len(positive) and (omega >= 0).all():
             panel.set_xscale("log", nonpositive="mask")
-        if scale == "log":
+        low, high = panel.dataLim.intervaly
+        if scale == "log" and high > 30 * low:
             panel.set_yscale("log")
-        else:
-            low, high = panel.get_ylim()
+        elif 0 <= high - low < 1e-3 * abs(high):
             # A constant would otherwise be magnified until its rounding errors filled the panel.
-            if high - low < 1e-3 * abs(high):
-                panel.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
+            panel.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
         panel.set_ylabel(quantity)
         panel.grid(True, which="both", alpha=0.25)
         if len(curves) > 1:

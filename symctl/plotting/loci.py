@@ -44,7 +44,7 @@ def _discs(axes: Axes, centres: np.ndarray, radii: np.ndarray, colour: str) -> N
     chosen = np.union1d(_along(centres, np.linspace(0, 1, _DISCS)), evenly)
     chosen = chosen[np.isfinite(radii[chosen]) & np.isfinite(centres[chosen])]
     discs = [Circle((centres[k].real, centres[k].imag), radii[k]) for k in chosen]
-    axes.add_collection(PatchCollection(discs, facecolor=colour, edgecolor="none", alpha=0.04))
+    axes.add_collection(PatchCollection(discs, facecolor=colour, edgecolor="none", alpha=0.015))
     axes.add_collection(
         PatchCollection(discs, facecolor="none", edgecolor=colour, alpha=0.4, linewidth=0.5)
     )
@@ -135,8 +135,8 @@ def plot_array(
     for panel, (i, j) in zip(axes, cells, strict=True):
         entry, colour = np.where(shown, values[:, i, j], np.nan), "C0" if i == j else "0.35"
         marker = "o" if len(entry) < 12 or not np.nansum(abs(np.diff(entry))) else ""
-        panel.plot(entry.real, entry.imag, color=colour, marker=marker)
-        _arrows(panel, entry, colour, [0.5])
+        panel.plot(entry.real, entry.imag, color="navy" if i == j else colour, marker=marker)
+        _arrows(panel, entry, "navy" if i == j else colour, [0.5])
         if i == j:
             _discs(panel, entry, radii[:, i], colour)
             panel.plot([critical[i]], [0], "+", color="crimson", markersize=10, markeredgewidth=1.6)

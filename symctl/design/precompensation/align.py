@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
 from symctl.design.precompensation.inputs import read_samples
@@ -95,7 +95,7 @@ class Alignment(Sampled):
 
     def _report(self) -> Report:
         verdict = f"The best real inverse leaves a cost of {float(self.cost):.4g}."
-        blocks = [
+        blocks: list[Block] = [
             Equation("K", self.K, relation="≈"),
             Equation("MK", self.M @ self.K, relation="≈"),
             Fact("Cost of each column", tuple(self.costs.tolist())),

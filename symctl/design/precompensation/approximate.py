@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from symctl.algebra import QQ, Matrix, RationalFunction, RationalMatrix, common_field
-from symctl.core.document import Equation, Fact, Report, Step
+from symctl.core.document import Block, Equation, Fact, Report, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
 from symctl.design.precompensation.align import real_inverse
@@ -116,7 +116,7 @@ class ApproximateCommutative(Sampled):
             for name in self._omega
         ]
         product = Equation("K", " ".join(f"K_{name[0]}" for name in self._omega))
-        blocks = [
+        blocks: list[Block] = [
             product,
             *stages,
             *[Fact("Commutation error", self.cost)] * ("middle" in self._omega),
@@ -164,7 +164,8 @@ def approximate_commutative(
         middle: The frequency at which K_m shapes the loci.
         compensators: For K_m, a scalar transfer function for each locus, or one for all.
         low: The frequency at which K_l balances the loci and adds integral action.
-        gains: For K_l, a real gain for each locus; by default those that equalise the moduli.
+        gains: For K_l, a real gain for each locus; by default those, up to 1, that equalise
+            the moduli.
         alpha: The rate of the integral action; by default the low frequency.
         significant: The digits to which the constant matrices are rounded.
 
@@ -217,7 +218,7 @@ def approximate_commutative(
         W, V, loci = shaped(first @ second, "low")
         if gains is None and not loci.all():
             raise InputError("a locus is zero at the low frequency, so no gain balances it")
-        chosen = abs(loci[0] / loci) if gains is None else read_reals(gains, len(loci), "gains")
+        chosen = abs(loci[-1] / loci) if gains is None else read_reals(gains, len(loci), "gains")
         rate = short_decimal(omega["low"], digits) if alpha is None else read_scalar(alpha)
         if not rate:
             raise InputError("alpha must not be zero; it defaults to the low frequency")

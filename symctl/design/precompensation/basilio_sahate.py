@@ -76,7 +76,10 @@ class BasilioSahate(Sampled):
         used, changed = self.K != 0, (self.K != 0) & (self.K != 1)
         pattern = all((used.sum(axis) == 1).all() for axis in (1, 2))
         limited = (changed.sum((1, 2)) <= 1).all() and (abs(self.K) <= 1 + 1e-12).all()
-        yield "each K is a permutation with one entry of modulus at most 1", pattern and limited
+        yield (
+            "each K is a permutation with one entry of modulus at most 1",
+            bool(pattern and limited),
+        )
         yield "the costs are δ(G K)", close(self.costs, departure(self.values @ self.K), 1)
         yield "no cost is above δ(G)", (self.costs <= departure(self.values) + 1e-12).all()
 

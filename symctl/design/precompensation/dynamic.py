@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symctl.algebra.signs import is_stable_polynomial
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.errors import InputError
 from symctl.core.limits import require_within
 from symctl.core.result import Check, result
@@ -113,7 +113,7 @@ class DynamicPrecompensator(Sampled):
             costs=self.pointwise_costs,
         )
         yield Step(
-            "Group the frequencies into bands that share one permutation, with the least total cost.",
+            "Group the frequencies into bands that share one permutation, at least total cost.",
             *(Fact(f"From {start:.4g} rad/s", part) for start, part in self.bands),
             bands=self.bands,
         )
@@ -133,7 +133,11 @@ class DynamicPrecompensator(Sampled):
         caution = ["The precompensator has a zero outside the stable region."] * (
             not self.minimum_phase
         )
-        blocks = [Equation("K", self.K._matrix.factored(self.K.var)), *caution, self._table]
+        blocks: list[Block] = [
+            Equation("K", self.K._matrix.factored(self.K.var)),
+            *caution,
+            self._table,
+        ]
         return Report("Dynamic precompensator", verdict, blocks)
 
 

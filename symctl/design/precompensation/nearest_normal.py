@@ -57,7 +57,7 @@ class NormalSplit(Sampled):
         yield Step(
             Sentence(
                 "Rotate {} by unitary similarities until its diagonal is as large as possible, "
-                f"{where(self.omega)}. That diagonal is the normal part, and the rest is the error.",
+                f"{where(self.omega)}. That diagonal is the normal part; the rest is the error.",
                 Math("G"),
             ),
             Equation("G", "N + E"),
@@ -67,9 +67,7 @@ class NormalSplit(Sampled):
         )
 
     def _report(self) -> Report:
-        verdict = (
-            f"The error, which adds to the uncertainty, is at most {float(self.radius.max()):.4g}."
-        )
+        verdict = f"The error to add to the uncertainty is at most {float(self.radius.max()):.4g}."
         single = [Equation("N", self.normal[0], relation="≈")] * (len(self.omega) == 1)
         return Report("Nearest normal matrix", verdict, [*single, self._table()])
 

@@ -41,7 +41,7 @@ class DiagonalPreconditioner(Sampled):
             doubles(self.scales).real,
             doubles(self.condition).real,
         )
-        yield "the scales are positive", (scales > 0).all()
+        yield "the scales are positive", bool((scales > 0).all())
         scaled = G * scales[:, None]
         yield (
             "the condition number is that of G D",

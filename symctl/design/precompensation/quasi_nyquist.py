@@ -118,7 +118,7 @@ class QuasiNyquist(Sampled):
             values=self.values,
         )
         yield Step(
-            "A controller with the same frames in reverse order makes the loop normal on both sides.",
+            "A controller with these frames in reverse order makes the loop normal on both sides.",
             Equation("K", Math("UΓ_K Z*", r"U \Gamma_K Z^*")),
         )
 

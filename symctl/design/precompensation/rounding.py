@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from symctl.algebra import QQ, Matrix, Rational
-from symctl.core.document import Equation, Fact, Report, Step, Table
+from symctl.core.document import Block, Equation, Fact, Report, Step, Table
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
 from symctl.design.precompensation.comparison import condition_table, plot_conditions
@@ -75,7 +75,7 @@ class RoundedPrecompensator(Sampled):
 
     def _report(self) -> Report:
         verdict = f"Rounding changes the cost by {self.loss:.3g}."
-        blocks = [Equation("K", self.K), Fact("Cost", self.cost), self._table()]
+        blocks: list[Block] = [Equation("K", self.K), Fact("Cost", self.cost), self._table()]
         return Report("Rounded precompensator", verdict, blocks)
 
 

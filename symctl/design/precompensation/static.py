@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from symctl.core.document import Equation, Math, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Math, Report, Sentence, Step, Table
 from symctl.core.errors import InputError
 from symctl.core.limits import require_within
 from symctl.core.result import Check, result
@@ -107,8 +107,8 @@ class StaticPrecompensator(Sampled):
         )
         yield Step(
             Sentence(
-                "For given {} the best {} is the weighted mean of the real parts. What remains is a "
-                "quadratic form, least at the eigenvector of its smallest eigenvalue.",
+                "For given {} the best {} is the weighted mean of the real parts. What remains "
+                "is a quadratic form, least at the eigenvector of its smallest eigenvalue.",
                 Math("Φ_k"),
                 Math("K"),
             ),
@@ -126,7 +126,11 @@ class StaticPrecompensator(Sampled):
         verdict = (
             f"The best real precompensator {where(self.omega)} has the cost {float(self.cost):.4g}."
         )
-        blocks = [Equation("K", self.K, relation="≈"), *self._detour(), self._conditions_table]
+        blocks: list[Block] = [
+            Equation("K", self.K, relation="≈"),
+            *self._detour(),
+            self._conditions_table,
+        ]
         return Report("Static precompensator", verdict, blocks)
 
 

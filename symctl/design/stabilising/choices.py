@@ -17,17 +17,16 @@ from symctl.algebra import (
     gcd_of,
     unify,
 )
-from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Equation, Math, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.design.stabilising import low_order
 from symctl.design.stabilising.commutant import coefficient_matrix, multiples, unstacked
 from symctl.design.stabilising.coprime import require_stable
 from symctl.design.stabilising.youla import CONTROLLER, controller_of
-from symctl.reading import read_polynomial, read_rational_matrix, read_roots, read_scalar
+from symctl.reading import read_polynomial, read_rational_matrix, read_roots
 from symctl.stability.internal import closed_loop_maps, is_stable_matrix
 from symctl.systems.fixed_modes import fixed_modes
-from symctl.systems.spectrum import poles, zeros
+from symctl.systems.spectrum import poles
 
 if TYPE_CHECKING:
     from symctl.design.stabilising.commutative import CommutativeControllers as Family
@@ -185,7 +184,8 @@ def _repeating(family: Family, mode: Polynomial, integral: bool) -> Choice:
     return K, _closed_loop_step(family, K, integral)
 
 
-def _rates(family: Family) -> list[Rational]:
+def slow_rates(family: Family) -> list[Rational]:
+    """Rates of integral action to try, most of them well below the plant's own."""
     G = family._plant
     rate = Rational(1, 2) if G.dt else low_order.typical_rate(poles(G)._polynomial)
     return [rate / divisor for divisor in (5, 50, 1, 500)]
@@ -196,46 +196,11 @@ def default_choice(family: Family, integral: bool) -> Choice:
     G, matrix = family._plant, family._plant._matrix
     shapes = [RationalFunction(matrix.field.polynomial([1]))]
     if integral:
-        shapes = [low_order.lag_factor(matrix, rate, G.dt) for rate in _rates(family)]
+        shapes = [low_order.lag_factor(matrix, rate, G.dt) for rate in slow_rates(family)]
     scalar = low_order.scalar_controller(matrix, poles(G)._polynomial, G.dt, shapes)
     if scalar is None:
         return _repeating(family, _default_mode(family), integral)
     reason = "A multiple of the identity commutes with every plant, and this one stabilises."
     return matrix**0 * scalar, Step(
         reason, Equation("k", scalar.factored(G.var)), k=scalar.to_sympy(G.var)
-    )
-
-
-def require_integral_action(family: Family) -> None:
-    """Refuse a plant that cannot hold every constant output."""
-    G = family._plant
-    if G.rank() < G.ninputs:
-        raise NoSolutionError(
-            "integral action needs a plant of full rank, and this one is singular"
-        )
-    if low_order.integrator_pole(G._matrix, G.dt).divides(zeros(G)._polynomial):
-        raise NoSolutionError(
-            f"integral action is impossible: the plant has a zero at {int(bool(G.dt))}, which "
-            "would cancel the integrator"
-        )
-
-
-def add_integral_action(family: Family, K: RationalMatrix, rate: Any) -> Choice:
-    """K times a PI factor that keeps the loop stable: the given one, or for True a slow one."""
-    G = family._plant
-    rates = _rates(family) if rate is True else [read_scalar(rate, G._matrix.field.parameters)]
-    loop, opened = G._matrix @ K, poles(G)._polynomial * poles(G._like(K))._polynomial
-    for value in rates:
-        if not value:
-            raise InputError("the rate of the integral action must not be zero")
-        factor = low_order.lag_factor(G._matrix, value, G.dt)
-        closed = (loop**0 + loop * factor).det() * opened * factor.denominator**G.ninputs
-        if is_stable_polynomial(closed.numerator.monic(), G.dt):
-            reason = "Multiply by a scalar PI factor, which keeps the controller commutative."
-            shown = Equation("k_I", factor.factored(G.var))
-            return K * factor, Step(reason, shown, factor=factor.to_sympy(G.var))
-    if rate is not True:
-        raise InputError(f"integral action at the rate {rate} makes this loop unstable")
-    raise UndecidedError(
-        "no PI factor was found that keeps this loop stable; ask for integral=True alone, or with poles"
     )

@@ -17,6 +17,7 @@ from symctl.design.stabilising import choices
 from symctl.design.stabilising.commutant import commutator_matrix, unstacked, youla_condition
 from symctl.design.stabilising.commutative_design import CommutativeDesign
 from symctl.design.stabilising.coprime import provably_stable
+from symctl.design.stabilising.integral import add_integral_action, require_integral_action
 from symctl.design.stabilising.youla import Youla, hidden_polynomial, youla
 from symctl.polymatrix.kernel import kernel_basis
 from symctl.polymatrix.model import PolyMatrix
@@ -125,7 +126,7 @@ class CommutativeControllers(Result):
         wanted = integral is not False and integral is not None
         built_in = integral is True and psi is None and denominator is None
         if wanted:
-            choices.require_integral_action(self)
+            require_integral_action(self)
         if psi is not None:
             K, step = choices.from_psi(self, psi)
         elif denominator is not None:
@@ -136,7 +137,7 @@ class CommutativeControllers(Result):
             K, step = choices.default_choice(self, built_in)
         steps = [step] if psi is None and denominator is None else [*self._family_steps(), step]
         if wanted and not built_in:
-            K, step = choices.add_integral_action(self, K, integral)
+            K, step = add_integral_action(self, K, integral)
             steps.append(step)
         design = CommutativeDesign(self.G, self._plant._like(K), self, tuple(steps))
         if not (outcome := design.verify()):
@@ -233,8 +234,8 @@ class CommutativeControllers(Result):
         )
         yield Step(
             Sentence(
-                f"A minimal basis of the null space has {{}} = {self.nullity + 1} columns; call its "
-                "last row {}. The solutions are {} for polynomial {}, and one is a stabilising "
+                f"A minimal basis of the null space has {{}} = {self.nullity + 1} columns; call "
+                "its last row {}. The solutions are {} for polynomial {}, and one is a stabilising "
                 "controller when {} is stable and of the highest degree in {}.",
                 Math("η̄ + 1", r"\bar\eta + 1"),
                 Math("h"),

@@ -10,7 +10,7 @@ import sympy
 
 from symctl.algebra import RationalMatrix, Roots, conditions_of, merge_conditions
 from symctl.algebra.signs import is_stable_polynomial
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.result import Check, Result, result
 from symctl.design.stabilising.low_order import integrator_pole
 from symctl.stability.internal import closed_loop_maps, is_stable_matrix, open_loop_polynomial
@@ -112,7 +112,7 @@ class CommutativeDesign(Result):
             f"This controller of order {self.order} commutes with the plant and stabilises it "
             f"internally{', with integral action' * self.has_integral_action}."
         )
-        blocks = [
+        blocks: list[Block] = [
             Equation("K", self.K._matrix.factored(self.K.var)),
             Fact("Closed-loop polynomial", self.closed_loop_poles._factored()),
         ]

@@ -1,0 +1,186 @@
+"""Claims about a feedback loop: its stability, and the controllers that give it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from symctl.algebra import RationalMatrix
+from symctl.checking.claims import Given, Outcome, Problem, claim, holds, require
+from symctl.core.errors import InputError
+from symctl.design.stabilising.commutative import commutative_controllers
+from symctl.design.stabilising.coprime import NAMES, doubly_coprime
+from symctl.frequency.characteristic_functions import characteristic_functions
+from symctl.frequency.nyquist import nyquist
+from symctl.stability.internal import internally_stable, is_stable_matrix
+from symctl.systems.fixed_modes import characteristic_coefficients
+from symctl.systems.spectrum import mcmillan_degree
+from symctl.systems.transfer import TransferMatrix, tf
+
+
+def controller_in(problem: Problem, given: Given) -> TransferMatrix:
+    """The field K of a claim, exactly as printed."""
+    return tf(problem)._like(given["K"].rational_matrix().value)
+
+
+@claim(
+    "characteristic_functions",
+    "The eigenvalues of a square system as functions: all of them, if they are rational, and "
+    "their poles, zeros and finite branch points.",
+    optional=("eigenfunctions", "poles", "zeros", "branch_points"),
+)
+def _characteristic_functions(problem: Problem, given: Given) -> Iterator[Outcome]:
+    found = characteristic_functions(problem)
+    if "eigenfunctions" in given:
+        G, listed = tf(problem)._matrix, given["eigenfunctions"].rational_matrix()
+        count = listed.value.nrows * listed.value.ncols
+        yield require(count == G.nrows, f"it lists {count} eigenfunctions, of {G.nrows}")
+
+        def sides(row: RationalMatrix) -> list[tuple[Any, Any]]:
+            claimed = row.diagonal(row.field, list(row.entries())).characteristic_coefficients()
+            return list(zip(claimed, characteristic_coefficients(G), strict=True))[:-1]
+
+        outcome = holds("they are the roots of det(λI - G)", sides, listed)
+        right = found.eigenfunctions if len(found.eigenfunctions) == count else found.polynomials
+        yield outcome.showing(right).derived_from(found)
+    for name in ("poles", "zeros", "branch_points"):
+        if name in given:
+            yield given[name].same_roots(getattr(found, name))
+
+
+@claim(
+    "nyquist",
+    "The anticlockwise encirclements of -1 by the loop G, or G K, the open-loop poles that the "
+    "contour encloses, and the verdict.",
+    optional=("encirclements", "unstable_poles", "stable", "K", "indent"),
+    bare="encirclements",
+)
+def _nyquist(problem: Problem, given: Given) -> Iterator[Outcome]:
+    K = controller_in(problem, given) if "K" in given else None
+    found = nyquist(problem, K=K, indent=given.get("indent", "right"))
+    if "encirclements" in given:
+        undefined = "a locus meets -1, so the encirclements are not defined"
+        yield require(found.encirclements is not None, undefined).derived_from(found)
+        yield given["encirclements"].same_integer(found.encirclements or 0)
+    if "unstable_poles" in given:
+        yield given["unstable_poles"].same_integer(found.unstable_poles).derived_from(found)
+    if "stable" in given:
+        yield given["stable"].same_boolean(found.stable).derived_from(found)
+
+
+@claim(
+    "internally_stable",
+    "Whether the loop with `K`, or with unit feedback, is internally stable; `value` defaults "
+    "to true.",
+    optional=("K", "value"),
+    bare="value",
+)
+def _internally_stable(problem: Problem, given: Given) -> Outcome:
+    stable = internally_stable(problem, controller_in(problem, given) if "K" in given else 1)
+    if "value" in given:
+        return given["value"].same_boolean(stable)
+    return require(stable, "the loop is not internally stable")
+
+
+def _factorisation(problem: Problem, given: Given) -> Iterator[Outcome]:
+    G = tf(problem)._matrix
+    parts = {name: given[name].rational_matrix() for name in NAMES if name in given}
+    for name, part in parts.items():
+        yield require(is_stable_matrix(part.value, problem.dt), f"{name} is not stable and proper")
+    identities: dict[tuple[str, ...], Callable[..., tuple[Any, Any]]] = {
+        ("N", "M"): lambda N, M: (G @ M, N),
+        ("Nt", "Mt"): lambda Nt, Mt: (Mt @ G, Nt),
+        ("Xt", "M", "Yt", "N"): lambda Xt, M, Yt, N: (Xt @ M - Yt @ N, 1),
+        ("Mt", "X", "Nt", "Y"): lambda Mt, X, Nt, Y: (Mt @ X - Nt @ Y, 1),
+        ("Xt", "Y", "Yt", "X"): lambda Xt, Y, Yt, X: (Xt @ Y, Yt @ X),
+    }
+    usable = [names for names in identities if set(names) <= set(parts)]
+    pinned = {name for names in usable if names != ("Xt", "Y", "Yt", "X") for name in names}
+    if loose := [name for name in parts if name not in pinned]:
+        raise InputError(
+            f"{', '.join(loose)} cannot be checked alone: N and M go with Xt and Yt, and Nt and Mt "
+            "with X and Y"
+        )
+
+    def sides(*values: RationalMatrix) -> list[tuple[Any, Any]]:
+        named = dict(zip(parts, values, strict=True))
+        return [identities[names](*(named[name] for name in names)) for names in usable]
+
+    if parts:
+        yield holds("the factors give G and satisfy the Bezout identity", sides, *parts.values())
+    for top, bottom, witness in (("N", "M", "Xt"), ("Nt", "Mt", "X")):
+        if top in parts and witness not in parts:
+            yield _coprime(problem, parts[top].value, parts[bottom].value, left=top == "Nt")
+
+
+def _coprime(problem: Problem, N: RationalMatrix, M: RationalMatrix, left: bool) -> Outcome:
+    """Coprime factors are the true ones times a stable matrix with a stable inverse."""
+    true = doubly_coprime(problem)
+    _, _, X, Y, _, _, Xt, Yt = true._kernels()
+    unit = M @ X - N @ Y if left else Xt @ M - Yt @ N
+    invertible = bool(unit.det()) and is_stable_matrix(unit.inv(), problem.dt)
+    failure = "the factors share a zero that is not stable, or one at infinity"
+    return require(invertible, failure).derived_from(true)
+
+
+@claim(
+    "doubly_coprime",
+    "Stable proper coprime factors, G = N M⁻¹ = Mt⁻¹ Nt, with "
+    "[Xt, -Yt; -Nt, Mt] [M, Y; N, X] = I. Either half may be given alone.",
+    optional=NAMES,
+)
+def _doubly_coprime(problem: Problem, given: Given) -> Iterator[Outcome]:
+    return _factorisation(problem, given)
+
+
+@claim(
+    "youla",
+    "The stabilising controller K = (MQ - Y)(X - NQ)⁻¹ of a stable proper Q. The factors "
+    "default to those of `doubly_coprime`.",
+    required=("Q", "K"),
+    optional=("N", "M", "X", "Y"),
+)
+def _youla(problem: Problem, given: Given) -> Iterator[Outcome]:
+    G, own = tf(problem)._matrix, [name for name in NAMES[:4] if name in given]
+    if len(own) not in (0, 4):
+        raise InputError("give all of N, M, X and Y, or none")
+    factors = [given[name].rational_matrix() for name in own]
+    Q, K = given["Q"].rational_matrix(), given["K"].rational_matrix()
+    for name, part in (*zip(own, factors, strict=True), ("Q", Q)):
+        yield require(is_stable_matrix(part.value, problem.dt), f"{name} is not stable and proper")
+    default = [] if own else doubly_coprime(problem)._kernels()[:4]
+
+    def sides(
+        Q: RationalMatrix, K: RationalMatrix, *parts: RationalMatrix
+    ) -> list[tuple[Any, Any]]:
+        N, M, X, Y = parts or default
+        return [(G @ M, N), (K @ (X - N @ Q), M @ Q - Y)]
+
+    yield holds("G M = N and K (X - NQ) = MQ - Y", sides, Q, K, *factors)
+    stable = internally_stable(problem, controller_in(problem, given))
+    yield require(stable, "K does not stabilise the plant")
+
+
+@claim(
+    "commutative_controllers",
+    "Whether a commutative controller stabilises the plant, the degrees of freedom, and one "
+    "such `K` with its `order`.",
+    optional=("exists", "nullity", "K", "order"),
+    bare="exists",
+)
+def _commutative_controllers(problem: Problem, given: Given) -> Iterator[Outcome]:
+    family = commutative_controllers(problem)
+    if "exists" in given:
+        yield given["exists"].same_boolean(family.exists).derived_from(family)
+    if "nullity" in given:
+        yield given["nullity"].same_integer(family.nullity).derived_from(family)
+    if "K" in given or "order" in given:
+        G, controller = tf(problem)._matrix, controller_in(problem, given)
+        if controller.shape == (1, 1):
+            controller = controller * tf(problem) ** 0
+        else:
+            yield holds("G K = K G", lambda K: (G @ K, K @ G), given["K"].rational_matrix())
+        yield require(controller.is_proper, "K is not proper")
+        yield require(internally_stable(problem, controller), "K does not stabilise the plant")
+        if "order" in given:
+            yield given["order"].same_integer(mcmillan_degree(controller))

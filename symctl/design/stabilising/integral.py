@@ -1,0 +1,80 @@
+"""Adding integral action to a commutative controller."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from symctl.algebra import (
+    RationalMatrix,
+)
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.core.document import Equation, Step
+from symctl.core.errors import InputError, NoSolutionError, UndecidedError
+from symctl.design.stabilising import low_order
+from symctl.design.stabilising.choices import Choice, slow_rates
+from symctl.reading import read_scalar
+from symctl.stability.internal import closed_loop_maps, is_stable_matrix
+from symctl.systems.spectrum import poles, zeros
+
+if TYPE_CHECKING:
+    from symctl.design.stabilising.commutative import CommutativeControllers as Family
+
+
+def require_integral_action(family: Family) -> None:
+    """Refuse a plant that cannot hold every constant output."""
+    G = family._plant
+    if G.rank() < G.ninputs:
+        raise NoSolutionError(
+            "integral action needs a plant of full rank, and this one is singular"
+        )
+    if low_order.integrator_pole(G._matrix, G.dt).divides(zeros(G)._polynomial):
+        raise NoSolutionError(
+            f"integral action is impossible: the plant has a zero at {int(bool(G.dt))}, which "
+            "would cancel the integrator"
+        )
+
+
+def add_integral_action(family: Family, K: RationalMatrix, rate: Any) -> Choice:
+    """K times the PI factor of that rate; for True, with any integrator that keeps it stable."""
+    G = family._plant
+    rates = slow_rates(family) if rate is True else [read_scalar(rate, G._matrix.field.parameters)]
+    loop, opened = G._matrix @ K, poles(G)._polynomial * poles(G._like(K))._polynomial
+    for value in rates:
+        if not value:
+            raise InputError("the rate of the integral action must not be zero")
+        factor = low_order.lag_factor(G._matrix, value, G.dt)
+        closed = (loop**0 + loop * factor).det() * opened * factor.denominator**G.ninputs
+        if is_stable_polynomial(closed.numerator.monic(), G.dt):
+            reason = "Multiply by a scalar PI factor, which keeps the controller commutative."
+            shown = Equation("k_I", factor.factored(G.var))
+            return K * factor, Step(reason, shown, factor=factor.to_sympy(G.var))
+    if rate is not True:
+        raise InputError(f"integral action at the rate {rate} makes this loop unstable")
+    return _parallel_integrator(family, K)
+
+
+def _parallel_integrator(family: Family, K: RationalMatrix) -> Choice:
+    """K + εE/s, where E commutes and undoes the closed loop's steady-state gain.
+
+    The new modes are then near -ε and the old ones hardly move, so a small ε keeps the loop stable.
+    """
+    G, size = family._plant, family._plant.ninputs
+    gain = closed_loop_maps(G._matrix, K)[size:, :size]
+    determinant, pole = gain.det(), low_order.integrator_pole(K, G.dt)
+    steady = determinant(int(bool(G.dt)))
+    if steady:
+        direction = gain.inv() * determinant / steady
+        for power in range(16):
+            added = direction / pole * (slow_rates(family)[0] / 10**power)
+            if is_stable_matrix(closed_loop_maps(G._matrix, K + added), G.dt):
+                reason = (
+                    "Add a slow integrator along the adjugate of the closed loop, which commutes "
+                    "with the plant and undoes its steady-state gain."
+                )
+                return K + added, Step(
+                    reason, Equation("K_I", added.factored(G.var)), added=G._like(added)
+                )
+    raise UndecidedError(
+        "no integral action was found that keeps this loop stable; ask for integral=True alone, "
+        "or with poles"
+    )

@@ -1,0 +1,136 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given, settings
+
+import symctl as sc
+from symctl.frequency.contour import loci_on_contour
+from symctl.frequency.response import Sampler
+from tests.support.loci_plants import BRANCHED, EXAMPLES, floats, state_models
+
+
+@pytest.mark.parametrize(
+    ("L", "expected"),
+    [
+        ("1/((s+3)(s-2))", (0, 1, False)),
+        ("6/((s+3)(s-2))", (None, 1, False)),
+        ("6.0001/((s+3)(s-2))", (1, 1, True)),
+        ("8/(s+1)^3", (None, 0, False)),
+        ("9/(s+1)^3", (-2, 0, False)),
+        ("1/(s(s+1)^2)", (0, 0, True)),
+        ("3/(s(s+1)^2)", (-2, 0, False)),
+        ("(s+1)/s^2", (0, 0, True)),
+        ("1/((s^2+1)(s+1))", (-2, 0, False)),
+        ("-s/(s+1)", (None, 0, False)),
+        ("-1", (None, 0, False)),
+        ("0", (0, 0, True)),
+        (f"1.2{BRANCHED}", (0, 0, True)),
+        (f"2{BRANCHED}", (-1, 0, False)),
+        (f"3{BRANCHED}", (0, 0, True)),
+        # A loop of width 1e-12 rad/s round -1, which no grid would find.
+        ("-3e-12 s/(s^2 + 1e-12 s + 7)", (-2, 0, False)),
+    ],
+)
+def test_counts(L, expected):
+    found = sc.nyquist(L)
+    assert (found.encirclements, found.unstable_poles, found.stable) == expected
+    assert found.verify()
+    assert "stable" in sc.text(found)
+
+
+@pytest.mark.parametrize(
+    ("L", "expected"),
+    [
+        ("2/(z-2)", (1, 1, True)),
+        ("0.5/(z-1)", (0, 0, True)),
+        ("3/(z-1)", (-1, 0, False)),
+        ("2/(z-1)", (None, 0, False)),
+        ("-0.3/(z+1)", (0, 0, True)),
+        ("0.3/(z+1)", (-1, 0, False)),
+    ],
+)
+def test_discrete_counts(L, expected):
+    found = sc.nyquist(sc.tf(L, dt=0.1))
+    assert (found.encirclements, found.unstable_poles, found.stable) == expected
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        {"L": "[1/(s+1), 1/(s-1); 0, 1/(s+2)]"},
+        {"L": "[1/(s+1), 1/s; 0, 1/(s+2)]"},
+        {"L": "A = [-1, 0; 0, 2]; B = [1; 0]; C = [1, 1]"},
+        {"L": "1/(s-1)", "K": "(s-1)/(s+1)"},
+        {"L": "1/s", "K": "s/(s+1)"},
+    ],
+)
+def test_fixed_and_hidden_modes_decide_the_verdict(loop):
+    found = sc.nyquist(**loop)
+    assert (found.encirclements, found.stable, len(found.fixed_modes)) == (0, False, 1)
+    assert "fixed or hidden" in str(found)
+    assert found.verify()
+
+
+def test_the_side_of_the_indentation_moves_both_counts():
+    loop = sc.load(EXAMPLES / "loci-integral-action.toml")
+    for indent, count in (("right", 2), ("left", 4)):
+        found = sc.nyquist(loop, K="2(s+0.2)/s", indent=indent)
+        assert (found.encirclements, found.unstable_poles, found.stable) == (count, count, True)
+
+
+@settings(max_examples=60)
+@given(state_models())
+def test_against_closed_loop_eigenvalues_and_the_drawn_curve(S):
+    found = sc.nyquist(S)
+    assert found.verify()
+    assert found.stable == sc.internally_stable(S)
+    if found.encirclements is None:
+        return
+    A, B, C, D = map(floats, (S.A, S.B, S.C, S.D))
+    modes = np.linalg.eigvals(A - B @ np.linalg.solve(np.eye(len(D)) + D, C))
+    outside = abs(modes) - 1 if S.dt else modes.real
+    assert (outside > 1e-4).sum() == found.unstable_poles - found.encirclements
+    curve = np.prod(1 + loci_on_contour(Sampler(S), found._closed_loop), axis=1)
+    half_turns = np.diff(np.unwrap(np.angle(curve))).sum() / np.pi
+    assert round(half_turns) == found.encirclements
+
+
+def test_parameters():
+    k = sympy.Symbol("k", positive=True)
+    assert sc.nyquist(k / (sc.s + 1)).stable
+    with pytest.raises(sc.UndecidedError):
+        sc.nyquist("k/(s-1)")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"encirclements": 0}, {"encirclements": None}, {"stable": False}, {"unstable_poles": 2}],
+)
+def test_a_corrupted_result_fails(change):
+    assert not replace(sc.nyquist("7/((s+3)(s-2))"), **change).verify()
+
+
+@pytest.mark.parametrize(
+    ("L", "options", "message"),
+    [("[1/s, 1]", {}, "square"), ("s+1", {}, "proper"), ("1/s", {"indent": "up"}, "indent")],
+)
+def test_refusals(L, options, message):
+    with pytest.raises(sc.InputError, match=message):
+        sc.nyquist(L, **options)
+
+
+def test_the_plot_of_an_integrator_stays_bounded():
+    (axes,) = sc.nyquist("1/(s(s+1)^2)").plot(m_circles=[1, 1.4]).axes
+    assert "N = 0, P = 0: stable" in axes.get_title()
+    assert max(map(abs, axes.get_ylim())) < 10
+
+
+def test_m_circles():
+    centre, radius = sc.m_circle("1/2")
+    point = centre + radius * sympy.I
+    assert abs(point / (1 + point)).simplify() == sympy.Rational(1, 2)
+    for bad in (1, 0, -2):
+        with pytest.raises(sc.InputError):
+            sc.m_circle(bad)
