@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy
 from flint import arb, arb_poly, ctx
 
 from symctl.algebra.descartes import real_roots_of_all
+from symctl.algebra.fields import QQ
 from symctl.algebra.fields.residues import ResidueField
 from symctl.algebra.multivariate import eliminant, in_parameter, parameter_element
 from symctl.algebra.polynomial import Polynomial
 from symctl.algebra.rational_function import RationalFunction
 from symctl.algebra.real_algebraic import RealAlgebraic
 
+Terms = tuple[Polynomial, ...]
 _UNKNOWN = sympy.Dummy("x")
 
 
@@ -67,12 +70,32 @@ def sign_at(polynomial: Polynomial, root: RealAlgebraic) -> int:
     return int(value > 0) - int(value < 0)
 
 
-def common_root_polynomial(first: Sequence[Polynomial], second: Sequence[Polynomial]) -> Polynomial:
+@lru_cache(maxsize=8)  # Conjugate numbers, which are usually wanted together, share it.
+def common_root_polynomial(first: Terms, second: Terms) -> Polynomial:
     """A polynomial in x that vanishes wherever Σ firstᵢ(t) xⁱ and Σ secondᵢ(t) xⁱ share a t."""
+    if all(c.field is QQ for c in (*first, *second)):
+        return _interpolated_resultant(first, second)
     x = parameter_element(_UNKNOWN)
     zero = x.field.polynomial()
     pair = (sum((c * x**k for k, c in enumerate(part)), zero) for part in (first, second))
     return in_parameter(eliminant(*pair), _UNKNOWN)
+
+
+def _interpolated_resultant(first: Terms, second: Terms) -> Polynomial:
+    """From resultants at integers by Newton's formula; subresultants in two variables swell."""
+    degrees = [max(c.degree for c in part) for part in (first, second)]
+    bound = (len(first) - 1) * degrees[1] + (len(second) - 1) * degrees[0]
+    scale = QQ.common_denominator(x for c in (*first, *second) for x in c.coefficients)
+    total, basis, x = QQ.polynomial(), QQ.polynomial([1]), 0
+    while basis.degree <= bound and min(degrees) >= 0:
+        p, q = (
+            sum((c * x**k for k, c in enumerate(part)), QQ.polynomial()) for part in (first, second)
+        )
+        if [p.degree, q.degree] == degrees:
+            total += basis * (((p * scale).resultant(q * scale) - total(x)) / basis(x))
+            basis *= QQ.variable - x
+        x = -x if x > 0 else 1 - x
+    return total
 
 
 def roots_at(
@@ -86,7 +109,7 @@ def roots_at(
     if count > 1:
         field = ResidueField(root.polynomial.over(coefficients[0].field))
         count = field.polynomial(map(field.reduce, coefficients)).squarefree_part().degree
-    multiple = multiple or common_root_polynomial([root.polynomial], coefficients)
+    multiple = multiple or common_root_polynomial((root.polynomial,), tuple(coefficients))
     candidates, bits = real_roots_of_all([multiple]), 32
     while len(candidates) > count:
         with ctx.workprec(2 * bits):
@@ -101,6 +124,18 @@ def value_at(function: RationalFunction, root: RealAlgebraic) -> RealAlgebraic:
     """The exact value of a function at a number that is not a pole of it."""
     (value,) = roots_at([-function.numerator, function.denominator], root)
     return value
+
+
+def narrow(root: RealAlgebraic, bits: int) -> None:
+    """`root.refine(bits)`, much faster for a polynomial with long coefficients."""
+    with ctx.workprec(2 * bits):
+        _ball(root, bits)
+
+
+def reciprocal(number: RealAlgebraic) -> RealAlgebraic:
+    """1/x for a positive x."""
+    larger = len(real_roots_of_all([number.polynomial])) - number.index
+    return [x for x in real_roots_of_all([number.polynomial.reverse()]) if x > 0][larger - 1]
 
 
 def square_root(number: RealAlgebraic) -> RealAlgebraic:

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symctl.algebra.exact import unify
 from symctl.algebra.fields import Element, field_of
-from symctl.algebra.fields.parameters import ParameterField, ParameterFraction
+from symctl.algebra.fields.parameters import ParameterField, ParameterFraction, integer_factors
 from symctl.algebra.fields.residues import Residue
 from symctl.algebra.polynomial import Polynomial
 
@@ -71,7 +71,7 @@ def signed_factors(element: Element) -> tuple[int, list[tuple[Element, int]]]:
         rational = element.polynomial.degree == 0
         return signed_factors(element.polynomial[0]) if rational else (1, [(element, 1)])
     assert isinstance(field, ParameterField)
-    factors = [(field.from_integer_polynomial(f), int(k)) for f, k in element.numerator.factor()[1]]
+    factors = [(field.from_integer_polynomial(f), k) for f, k in integer_factors(element.numerator)]
     factors = [(factor, k) for factor, k in factors if field.has_parameters(factor)]
     for factor, k in factors:
         element = element / factor**k

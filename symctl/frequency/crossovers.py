@@ -15,7 +15,7 @@ import sympy
 
 from symctl.algebra import Polynomial, RationalFunction, RealAlgebraic
 from symctl.algebra.descartes import real_roots_of_all
-from symctl.algebra.images import float_at, sign_at, value_at
+from symctl.algebra.images import float_at, reciprocal, sign_at, value_at
 from symctl.algebra.real_sets import RealSet, real_number
 from symctl.stability.line import Frequency
 from symctl.stability.minors import parts_in_square
@@ -47,9 +47,10 @@ class Crossover:
     def value(self) -> RealAlgebraic:
         return value_at(*self._local(self.function))
 
-    @cached_property
-    def reciprocal(self) -> RealAlgebraic:
-        return value_at(*self._local(self.function**-1))
+    @property
+    def distance(self) -> RealAlgebraic:
+        """A gain margin or its reciprocal, whichever is at least 1."""
+        return self.value if self.value >= 1 else reciprocal(self.value)
 
     @cached_property
     def is_negative(self) -> bool:

@@ -26,7 +26,11 @@ from symctl.core.document import (
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.frequency.crossovers import AxisLoop, Crossover
-from symctl.frequency.margin_checks import crossover_counts, reach_the_critical_point
+from symctl.frequency.margin_checks import (
+    crossover_counts,
+    is_the_nearest,
+    reach_the_critical_point,
+)
 from symctl.stability.loops import numeric_system, scalar_fraction
 from symctl.stability.routh_checks import counts_by_enclosures
 from symctl.stability.set_steps import shown_frequency
@@ -104,7 +108,7 @@ class Margins(Result):
     @cached_property
     def gain_margin(self) -> sympy.Expr:
         """The factor in `gain` that is nearest to 1 in decibels; `oo` if there is none."""
-        nearest = min(self._gain, key=lambda x: max(x.value, x.reciprocal), default=None)
+        nearest = min(self._gain, key=lambda x: x.distance, default=None)
         return sympy.oo if nearest is None else nearest.to_sympy()
 
     @cached_property
@@ -138,22 +142,22 @@ class Margins(Result):
             "delay": [(x.delay, float(x.frequency)) for x in self._delayed],
         }
 
+    def _list_checks(self, kind: str, count: int) -> Iterator[Check]:
+        pairs, headline = getattr(self, kind), getattr(self, f"{kind}_margin")
+        reached = reach_the_critical_point(self._loop, self.dt, pairs, kind)
+        yield f"each {kind} margin takes the loop to -1", reached
+        yield f"Sturm's count finds no other {kind} margin", len(pairs) == count
+        none_borne = kind == "delay" and self._bears_no_delay
+        nearest = headline == 0 if none_borne else is_the_nearest(headline, pairs, kind)
+        yield f"the {kind} margin is the nearest of them", nearest
+
     def _checks(self) -> Iterator[Check]:
-        loop, closed = self._loop, self._closed
-        negative, unit = crossover_counts(loop, self.dt)
+        closed, (negative, unit, at_zero) = self._closed, crossover_counts(self._loop, self.dt)
         if not self._axis.is_negative_on_a_band:
-            yield (
-                "each gain margin takes the loop to -1",
-                reach_the_critical_point(loop, self.dt, self.gain, "gain"),
-            )
-            yield "Sturm's count finds no other phase crossover", len(self.gain) == negative
+            yield from self._list_checks("gain", negative)
         if not self._axis.is_all_pass:
-            for kind, pairs in (("phase", self.phase), ("delay", self.delay)):
-                yield (
-                    f"each {kind} margin takes the loop to -1",
-                    reach_the_critical_point(loop, self.dt, pairs, kind),
-                )
-            yield "Sturm's count finds no other gain crossover", len(self.phase) == unit
+            yield from self._list_checks("phase", unit + at_zero)
+            yield from self._list_checks("delay", unit)
         stable = self._is_well_posed and (
             counts_by_enclosures(closed.bilinear() if self.dt else closed, closed.degree).stable
             == closed.degree

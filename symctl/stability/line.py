@@ -126,7 +126,7 @@ class Line:
         """A polynomial with every ν² among its roots, from the two parts of p(jν)."""
         content = gcd_of(self.leading.field, self.descending)
         reduced = [c // content for c in self.descending]
-        return common_root_polynomial(*(_in_square_frequency(reduced[k::2]) for k in (0, 1)))
+        return common_root_polynomial(*(tuple(_in_square_frequency(reduced[k::2])) for k in (0, 1)))
 
 
 def _in_square_frequency(row: list[Polynomial]) -> list[Polynomial]:

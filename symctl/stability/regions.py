@@ -127,7 +127,7 @@ class StabilityRegion(Result):
         values = dict(zip(self.parameters, point, strict=True))
         return self._domain.contains(point) and self._family.is_stable_at(values)
 
-    def _test_points(self) -> Iterator[Point]:
+    def _test_points(self, claimed: OpenSet) -> Iterator[Point]:
         """With two parameters, a point in each cell of a decomposition made the other way."""
         if len(self.parameters) != 2:
             centre = (
@@ -138,15 +138,15 @@ class StabilityRegion(Result):
             yield from islice(product(*([x + d for d in _OFFSETS] for x in centre)), 125)
             return
         first, second = self.parameters
-        walls = [f for f in (*boundary_by_resultant(self._family), *self._domain.boundary) if f]
-        turned = OpenSet((second, first), (), tuple(walls))
+        walls = (*boundary_by_resultant(self._family), *self._domain.boundary, *claimed.boundary)
+        turned = OpenSet((second, first), (), tuple(filter(None, walls)))
         for y in sample_points(turned.critical):
             lines = [in_parameter(f, first) for f in turned.fixed({second: y}).nonzero]
             yield from ((x, y) for x in sample_points(real_roots_of_all(lines)))
 
     def _checks(self) -> Iterator[Check]:
         claimed = read_conditions(self.inequalities, self.parameters)
-        verdicts = {point: self._is_stable_at(point) for point in self._test_points()}
+        verdicts = {point: self._is_stable_at(point) for point in self._test_points(claimed)}
         where = "in every cell" if len(self.parameters) == 2 else "on a grid"
         yield (
             f"the inequalities agree with root counts {where}",

@@ -13,7 +13,7 @@ from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.multivariate import eliminant, in_parameter
 from symctl.algebra.real_sets import RealSet
 from symctl.core.document import Report, Step
-from symctl.core.errors import InputError, NoSolutionError
+from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.reading import Parameters, Var, read_scalar, read_symbols
 from symctl.reading.objects import own_symbols
@@ -22,6 +22,10 @@ from symctl.stability.family import Family, read_family
 from symctl.stability.line import Line
 from symctl.stability.minors import parts_in_square
 from symctl.stability.set_steps import set_report, set_steps
+from symctl.stability.substitution import has_root_at
+
+#: Above this degree the exact frequencies cost far more than the rest of the check.
+_CROSSINGS_DEGREE = 12
 
 
 @result
@@ -100,7 +104,14 @@ class StabilitySet(Result):
         )
 
     def _checks(self) -> Iterator[Check]:
-        family, claimed = self._line.family, RealSet.from_sympy(self.set)
+        family = self._line.family
+        try:
+            claimed, crossings = (
+                RealSet.from_sympy(self.set),
+                family.polynomial.degree <= _CROSSINGS_DEGREE and self.crossings,
+            )
+        except UndecidedError:  # SymPy has no form for roots over ℚ(π), so `bounds` is the field.
+            claimed, crossings = self._set, ()
         parts = [in_parameter(x, self.parameter) for x in boundary_by_resultant(family)]
         critical = real_roots_of_all(parts)
         points = RealSet.points([*critical, *claimed.ends, *self._domain.ends]).ends
@@ -117,6 +128,9 @@ class StabilitySet(Result):
             "the excluded values are the zeros of the leading coefficient and the denominators",
             excluded == RealSet.points(real_roots_of_all(parts[:2])) & self._domain,
         )
+        if crossings:
+            on_boundary = (has_root_at(family, self.parameter, *pair) for pair in crossings)
+            yield "a root is on the boundary at each crossing", all(on_boundary)
 
     def _derive(self) -> Iterable[Step]:
         return set_steps(self._line, self._domain, self._set)

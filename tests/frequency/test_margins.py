@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+import sympy
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from sympy import Rational as Q
+from sympy import oo, pi, sqrt
+
+import symctl as sc
+from symctl.algebra import RationalFunction
+from tests.support.planted import with_field
+from tests.support.strategies import polynomials
+
+
+def test_an_unstable_loop_has_a_negative_phase_margin():
+    found = sc.margins("50/(5s^3 + 10.25s^2 + 6.25s + 1)")
+    ((margin, frequency),) = found.phase
+    assert (float(margin), float(frequency)) == pytest.approx((-35.06198, 2.0224726), abs=1e-5)
+    assert found.gain == ((Q("0.23625"), sqrt(5) / 2),)
+    assert (found.stable, found.delay_margin) == (False, 0)
+
+
+@pytest.mark.parametrize(
+    ("L", "dt", "gain", "phase", "delay", "stable"),
+    [
+        ("1/(s+1)^3", 0, ((8, sqrt(3)),), (), oo, True),
+        ("1/((s+3)(s-2))", 0, ((6, 0),), (), 0, False),
+        ("1/s", 0, (), ((90, 1),), pi / 2, True),
+        ("2/(s-1)", 0, ((Q(1, 2), 0),), ((60, sqrt(3)),), pi / (3 * sqrt(3)), True),
+        ("sqrt(2)/(s+1)", 0, (), ((135, 1),), 3 * pi / 4, True),
+        ("-1/(s+1)", 0, ((1, 0),), ((0, 0),), 0, False),
+        ("(1-s)/(2s+4)", 0, ((2, oo),), (), oo, True),
+        ("(2s+4)/(s+1)", 0, (), (), 0, True),
+        ("-s/(s+1)", 0, ((1, oo),), (), 0, False),
+        ("s/(s^2+s+1)", 0, (), ((180, 1),), pi, True),
+        ("0", 0, (), (), oo, True),
+        ("1/(z-1)", 0.5, ((2, 2 * pi),), ((60, 2 * pi / 3),), Q(1, 2), True),
+        ("2/(z-1)", True, ((1, pi),), ((0, pi),), 0, False),
+    ],
+)
+def test_exact_margins(L, dt, gain, phase, delay, stable):
+    found = sc.margins(L, dt)
+    assert (found.gain, found.phase, found.delay_margin, found.stable) == (
+        gain,
+        phase,
+        delay,
+        stable,
+    )
+    assert found.verify()
+    assert str(found) and str(found.steps)
+
+
+def test_every_crossover_agrees_with_python_control():
+    control = pytest.importorskip("control")
+    L = sc.tf("2 (s+1) / (s^2 (0.01s^2 + 0.002s + 1))")
+    found = sc.margins(L)
+    gains, phases, _, phase_crossovers, gain_crossovers, _ = control.stability_margins(
+        L.to_control(), returnall=True
+    )
+    assert len(found.phase) == 3
+    assert np.allclose(found.numeric()["gain"], np.c_[gains, phase_crossovers])
+    assert np.allclose(found.numeric()["phase"], np.c_[phases, gain_crossovers])
+    nearest = control.stability_margins(L.to_control())[:2]
+    assert np.allclose([float(found.gain_margin), float(found.phase_margin)], nearest)
+    assert found.verify()
+
+
+@settings(max_examples=40)
+@given(polynomials(2), polynomials(3), st.booleans())
+def test_gain_margins_hold_the_positive_ends_of_the_gain_set(n, d, discrete):
+    assume(n and d.degree >= n.degree)
+    L = sc.tf(RationalFunction(n, d), dt=discrete)
+    found, gains = sc.margins(L), sc.gain_set(L)
+    assert found.stable == gains.contains(1)
+    assert found.verify()
+    if not found._axis.is_negative_on_a_band:
+        ends = {end for end, _ in gains.crossings if end > 0}
+        assert all(any(sympy.simplify(end - x) == 0 for x, _ in found.gain) for end in ends)
+
+
+def test_hidden_modes_count():
+    assert not sc.margins(sc.ss("[-1, 0; 0, 2]", "[1; 0]", "[1, 1]")).stable
+
+
+def test_crossovers_that_fill_a_band_are_not_listed():
+    double_integrator, all_pass = sc.margins("1/s^2"), sc.margins("(s-1)/(s+1)")
+    assert (double_integrator.phase, all_pass.gain) == (((0, 1),), ((1, 0),))
+    for found, name in ((double_integrator, "gain"), (all_pass, "phase")):
+        assert "not isolated" in str(found)
+        with pytest.raises(sc.InputError):
+            getattr(found, name)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("gain", ()),
+        ("gain", ((3, sqrt(3)),)),
+        ("phase", ((30, 1),)),
+        ("delay", ((1, 1),)),
+        ("delay", ()),
+        ("stable", False),
+        ("gain_margin", 3),
+        ("phase_margin", oo),
+        ("delay_margin", 1),
+    ],
+)
+def test_verify_finds_a_corrupted_field(name, value):
+    assert not with_field(sc.margins("4/(s+1)^3"), name, value).verify()
+
+
+@pytest.mark.parametrize("L", ["k/s", "[1/s, 1/s]", "1/(s+j)"])
+def test_refusals(L):
+    with pytest.raises(sc.InputError):
+        sc.margins(L)
