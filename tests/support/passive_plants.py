@@ -21,7 +21,7 @@ def _powers_of_ten(rng, size, spread):
 
 
 def planted_plant(seed, states, outputs, inputs=1, spread=0):
-    """(plant, F). `spread` is the number of decades by which states, outputs and time are scaled."""
+    """(plant, F). States, outputs and time are scaled by up to `spread` decades."""
     rng, hidden = random.Random(seed), states - inputs
     root, skew = _invertible(rng, hidden), _matrix(rng, hidden, hidden)
     zeros = skew - skew.T - root.T @ root / 4

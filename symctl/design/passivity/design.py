@@ -43,7 +43,7 @@ class SPRDesign(Result):
         F: The mixing of the outputs.
         K: The output feedback.
         P: The matrix of the storage function xᵀPx of the closed loop.
-        method: How K and P were found: "lmi" or "high_gain". Either way they are proved.
+        method: How K and P were found: "lmi", "high_gain", or "given" in a claim. All are proved.
     """
 
     system: StateSpace
@@ -155,7 +155,7 @@ class SPRDesign(Result):
                 ),
                 *self._asked(),
             )
-        reason: str | Sentence = FOUND
+        reason: str | Sentence = "Take the given matrices." if self.method == "given" else FOUND
         if self.method == "high_gain":
             reason = Sentence(
                 "Build {} from a Lyapunov function of the zero dynamics, and take {}. That adds {} "

@@ -93,6 +93,8 @@ class Combinations:
     @cached_property
     def search(self) -> tuple[str, Matrix | None]:
         """How the question was settled, and a row F that counts, or None if there is none."""
+        if not is_stable_polynomial(self.common, self.dt):
+            return "direct", None
         count, kept = len(self.numerators), self.coefficients.independent_columns()
         if len(kept) < count:
             part = Combinations([self.numerators[j] for j in kept], self.var, self.dt)

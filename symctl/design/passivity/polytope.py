@@ -124,7 +124,7 @@ class QuadraticStability(Result):
         return Report("Quadratic stability", self._verdict(), self._witness())
 
 
-def _read_vertices(vertices: Any, dt: Any) -> tuple[tuple[Matrix, ...], Any]:
+def read_vertices(vertices: Any, dt: Any) -> tuple[tuple[Matrix, ...], Any]:
     if not (isinstance(vertices, list | tuple) or getattr(vertices, "ndim", 0) == 3):
         raise InputError("a list of the vertices of the polytope is needed")
     matrices, time_bases = [], [read_dt(dt) or None]
@@ -155,7 +155,7 @@ def quadratic_stability(vertices: Any, dt: Any = 0) -> QuadraticStability:
     >>> sc.quadratic_stability(["[0, 1; -1, -1]", "[0, 1; -9, -1]"]).stable
     False
     """
-    matrices, dt = _read_vertices(vertices, dt)
+    matrices, dt = read_vertices(vertices, dt)
     answer = partial(QuadraticStability, tuple(A.to_sympy() for A in matrices), dt)
     for index, A in enumerate(matrices):
         if not is_stable_polynomial(A.charpoly(), dt):

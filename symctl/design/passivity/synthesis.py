@@ -16,6 +16,7 @@ from symctl.design.passivity.outputs import read_mixing
 from symctl.design.passivity.storage import numeric_model, with_decay
 from symctl.reading import StateData, read_named_matrix, read_scalar
 from symctl.systems.geometry import output_nulling
+from symctl.systems.reduction import uncontrollable_polynomial
 from symctl.systems.statespace import StateSpace
 
 _METHODS = ("auto", "lmi", "high_gain")
@@ -70,7 +71,8 @@ def spr_synthesis(
     _require_relative_degree(plant)
     moved = with_decay(plant, wanted.decay)
     if mixing is None:
-        zeros = output_nulling(plant).zero_polynomial
+        # With spare outputs an uncontrollable mode is no zero of the plant, but it is one of F G.
+        zeros = output_nulling(plant).zero_polynomial * uncontrollable_polynomial(plant.A, plant.B)
         _require_fast_zeros(zeros, model, wanted, "the plant", "F and K")
         mixing = _chosen(moved, wanted)
     else:

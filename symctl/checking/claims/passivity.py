@@ -1,0 +1,191 @@
+"""Claims about positive realness, output mixing, SPR designs and storage functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Matrix, field_of
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.checking.claims import Given, Outcome, Problem, claim, holds, require
+from symctl.checking.comparing.printed import Printed
+from symctl.core.errors import InputError
+from symctl.design.passivity.design import SPRDesign
+from symctl.design.passivity.loop import close_loop, design_conditions
+from symctl.design.passivity.outputs import minimum_phase_outputs
+from symctl.design.passivity.parametric import SPRSet
+from symctl.design.passivity.polytope import (
+    common_lyapunov_conditions,
+    quadratic_stability,
+    read_vertices,
+)
+from symctl.design.passivity.realness import spr
+from symctl.design.passivity.storage import (
+    gain_conditions,
+    numeric_model,
+    passivity_conditions,
+    with_decay,
+)
+from symctl.design.passivity.synthesis import read_specification
+from symctl.numeric.lmi.constraints import Condition
+from symctl.systems.statespace import StateSpace
+
+
+def _verdict(problem: Problem, given: Given, field: str) -> Outcome:
+    test = spr(problem)
+    outcome = given.same_boolean(getattr(test, field)).derived_from(test)
+    return outcome if outcome else Outcome("wrong", outcome.right, test.reason, test)
+
+
+@claim("spr", "Whether the system is strictly positive real.")
+def _spr(problem: Problem, given: Given) -> Outcome:
+    return _verdict(problem, given, "is_spr")
+
+
+@claim("positive_real", "Whether the system is positive real.")
+def _positive_real(problem: Problem, given: Given) -> Outcome:
+    return _verdict(problem, given, "is_positive_real")
+
+
+def _values(problem: Problem, given: Given, field: str) -> Outcome:
+    answer = spr(problem)
+    if not isinstance(answer, SPRSet):
+        raise InputError("the system has no parameter; claim spr or positive_real")
+    return given.same_set(getattr(answer, field), answer.parameter).derived_from(answer)
+
+
+@claim("spr_set", "The values of the one parameter at which the system is SPR.")
+def _spr_set(problem: Problem, given: Given) -> Outcome:
+    return _values(problem, given, "set")
+
+
+@claim("positive_real_set", "The values of the one parameter at which it is positive real.")
+def _positive_real_set(problem: Problem, given: Given) -> Outcome:
+    return _values(problem, given, "positive_real_set")
+
+
+@claim(
+    "minimum_phase_outputs",
+    "For `F = f1 [1, f2, …]`: the `set` of f2, points `inside` or `outside`, or one `F`.",
+    optional=("set", "inside", "outside", "F"),
+    bare="set",
+)
+def _minimum_phase_outputs(problem: Problem, given: Given) -> Iterator[Outcome]:
+    answer = minimum_phase_outputs(problem)
+    if "set" in given:
+        yield given["set"].same_set(answer.set).derived_from(answer)
+    for side, other in (("inside", "outside"), ("outside", "inside")):
+        for point in given[side].items() if side in given else ():
+            values = point.numbers().value
+            agrees = answer.contains(*values) == (side == "inside")
+            listed = ", ".join(map(str, values))
+            yield require(agrees, f"({listed}) is {other}").derived_from(answer)
+    if "F" in given:
+        failure = "F G has an unstable zero or too high a relative degree"
+        yield require(answer.admits(given["F"].matrix().value), failure).derived_from(answer)
+
+
+def _sized(given: Given, key: str, nrows: int, ncols: int) -> Printed:
+    printed = given[key].matrix()
+    if printed.value.shape != (nrows, ncols) or printed.value.has_parameters:
+        raise InputError(f"{key} must be a {nrows}×{ncols} matrix of numbers")
+    return printed
+
+
+def _all_hold(conditions: Iterable[Condition]) -> Iterator[Outcome]:
+    for condition in conditions:
+        unsymmetric = condition.relation != "=" and condition.matrix != condition.matrix.T
+        why = ", since P is not symmetric" * unsymmetric
+        yield require(condition.holds, f"{condition.name} does not hold{why}")
+
+
+def _is_spr(S: StateSpace) -> Outcome:
+    test = spr(S)
+    return require(test.is_spr, f"it is not SPR. {test.reason}").derived_from(test)
+
+
+@claim(
+    "spr_synthesis",
+    "`u = v - Ky` makes the plant SPR from v to `Fy`; `P` proves it, with any decay and bounds.",
+    required=("F", "K"),
+    optional=("P", "decay", "x0", "input_bound", "output_bound"),
+)
+def _spr_synthesis(problem: Problem, given: Given) -> Iterator[Outcome]:
+    model = numeric_model(problem, "SPR synthesis")
+    S, ports = model._exact_(), (model.ninputs, model.noutputs)
+    F, K = _sized(given, "F", *ports), _sized(given, "K", *ports)
+    asked = map(given.get, ("decay", "x0", "input_bound", "output_bound"))
+    wanted = read_specification(model, *asked)
+    coupling = K.value @ S.D
+    yield require((coupling + coupling**0).det(), "I + KD is singular")
+    loop = close_loop(S, F.value, K.value)
+    if "P" in given:
+        P = _sized(given, "P", model.nstates, model.nstates)
+        conditions = design_conditions(S, F.value, K.value, P.value, wanted)
+        if all(condition.holds for condition in conditions):
+            matrices: list[sympy.ImmutableMatrix] = [x.value.to_sympy() for x in (F, K, P)]
+            yield Outcome("exact", result=SPRDesign(model, *matrices, "given", wanted, False))
+            return
+        if S.D.is_zero and not S.dt:
+            yield holds("BᵀP = FC", lambda F, P: (S.B.T @ P, F @ S.C), F, P)
+            conditions = [condition for condition in conditions if condition.relation != "="]
+        yield from _all_hold(conditions)
+    elif wanted.has_bounds:
+        raise InputError("a claim about bounds needs P")
+    modes = with_decay(loop, wanted.decay).A.charpoly()
+    slow = "is not stable" if wanted.decay is None else "does not decay so fast"
+    yield require(is_stable_polynomial(modes, S.dt), f"the closed loop {slow}")
+    yield _is_spr(StateSpace._of(loop.A, loop.B, loop.C, loop.D, S.dt)).at("the closed loop")
+
+
+@claim(
+    "positive_real_lemma",
+    "`P` satisfies the positive real lemma; strictly, unless `strict = false`.",
+    required=("P",),
+    optional=("strict",),
+    bare="P",
+)
+def _positive_real_lemma(problem: Problem, given: Given) -> Iterator[Outcome]:
+    model = numeric_model(problem, "the positive real lemma")
+    S, P = model._exact_(), _sized(given, "P", model.nstates, model.nstates)
+    strict = "strict" not in given or given["strict"].boolean()
+    conditions = passivity_conditions(S, P.value, strict=strict)
+    if strict and S.D.is_zero and not S.dt:
+        yield holds("BᵀP = C", lambda P: (S.B.T @ P, S.C), P)
+        conditions = [condition for condition in conditions if condition.relation != "="]
+        yield _is_spr(model)
+    yield from _all_hold(conditions)
+
+
+@claim(
+    "bounded_real_lemma",
+    "`P` proves the system stable, with an H∞ norm below `gamma`.",
+    required=("P", "gamma"),
+)
+def _bounded_real_lemma(problem: Problem, given: Given) -> Iterator[Outcome]:
+    model, gamma = numeric_model(problem, "the bounded real lemma"), given["gamma"].scalar().value
+    P = _sized(given, "P", model.nstates, model.nstates).value
+    yield require(field_of(gamma).sign(gamma) > 0, "gamma is not positive")
+    yield from _all_hold(gain_conditions(model._exact_(), P, gamma))
+
+
+@claim(
+    "quadratic_stability",
+    "Whether A and the other `vertices` share a Lyapunov function (`stable`), or that `P` is one.",
+    required=("vertices",),
+    optional=("stable", "P"),
+)
+def _quadratic_stability(problem: Problem, given: Given) -> Iterator[Outcome]:
+    if problem.kind not in ("matrix", "state_space"):
+        raise InputError("the first vertex must be given as A")
+    first: Matrix = problem.value if problem.kind == "matrix" else problem.value.A
+    listed: list[Any] = [first, *(x.matrix().value for x in given["vertices"].items())]
+    vertices, dt = read_vertices(listed, problem.dt)
+    if "P" in given:
+        P = _sized(given, "P", *first.shape).value
+        yield from _all_hold(common_lyapunov_conditions(vertices, dt, P))
+    if "stable" in given:
+        answer = quadratic_stability(vertices, dt)
+        yield given["stable"].same_boolean(answer.stable).derived_from(answer)
