@@ -58,7 +58,7 @@ def inequalities(positives: Iterable[sympy.Expr]) -> Inequalities | None:
         if rest == -1:
             return None
         if rest != 1:
-            known.append(rest)
+            known.append(min(rest, sympy.expand_mul(rest), key=sympy.count_ops))
     # An early inequality may follow from a simpler one that came later.
     kept = [x for x in known if x.is_Symbol or _sign(x, [y for y in known if y != x]) != 1]
     shown = (with_positive(x, (y for y in kept if y.is_Symbol)) for x in kept)

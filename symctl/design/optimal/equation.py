@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import prod
 from typing import Any
 
 from symctl.algebra import (
@@ -25,13 +26,14 @@ from symctl.design.optimal.stable_half import (
     ClosedForm,
     axis_pairs,
     in_square,
-    stable_half,
+    stable_halves,
 )
 from symctl.frequency.assumptions import stability_assumptions
 from symctl.numeric.riccati import largest, rational_matrix, refined_solution
 from symctl.systems.reduction import uncontrollable_polynomial
 
-_GUARD_DIGITS = 20
+# An entry that is still lost at the last of these is given as zero.
+_GUARD_DIGITS = (20, 103)
 
 
 def may_be_stabilisable(A: Matrix, B: Matrix, dt: Any) -> bool:
@@ -164,8 +166,8 @@ class RiccatiEquation:
             raise NoSolutionError(f"there is no stabilising solution: {self.unreachable}")
         if any(axis_pairs(factor) for factor, _ in in_square(self.characteristic).factors()):
             raise self._on_boundary()
-        if digits is None and (found := stable_half(self.characteristic, positive)):
-            return self._closed_form(*found)
+        if digits is None and (found := stable_halves([self.characteristic], positive)):
+            return self._closed_form(found[0][0], found[1])
         if self.has_parameters:
             raise UndecidedError(NO_CLOSED_FORM)
         return self._to_digits(digits or DEFAULT_DIGITS)
@@ -185,20 +187,35 @@ class RiccatiEquation:
         return Solution(X, self.gain(X), form, half=half)
 
     def _to_digits(self, digits: int) -> Solution:
-        working = digits + _GUARD_DIGITS
-
-        def gain(X: Matrix) -> Matrix:
-            return rounded(self.gain((X + X.T) / 2), working)
-
+        """Newton's method is accurate relative to the largest entry, so small ones need more."""
         if not self.A.nrows:
             return Solution(self.A, self.B.T, digits=digits)
-        X = refined_solution(self.hamiltonian, working, lambda X: self.stabilises(gain(X)))
-        X, K = (rounded(matrix, digits, working - 5) for matrix in ((X + X.T) / 2, gain(X)))
+        for guard in _GUARD_DIGITS:
+            working = digits + guard
+
+            def gain(X: Matrix, working: int = working) -> Matrix:
+                return rounded(self.gain((X + X.T) / 2), working)
+
+            X = refined_solution(self.hamiltonian, working, lambda X: self.stabilises(gain(X)))
+            X, K = (X + X.T) / 2, gain(X)
+            least = largest(X) / 10 ** (guard - 3)
+            floors = (X, least), (K, least * self._gain_sensitivity(X, K))
+            if not any(0 < abs(x) < floor for matrix, floor in floors for x in matrix.entries()):
+                break
+        X, K = (
+            matrix.map(lambda x, floor=floor: to_digits(x, digits) if abs(x) >= floor else 0)
+            for matrix, floor in floors
+        )
         if not self.stabilises(K):
             raise UndecidedError(
                 f"rounded to {digits} digits the gain does not stabilise; ask for more"
             )
         return Solution(X, K, digits=digits)
+
+    def _gain_sensitivity(self, X: Matrix, K: Matrix) -> Rational:
+        """About how much an entry of K changes for a change of 1 in an entry of X."""
+        factors = [self.weight(X).inv() @ self.B.T, *([self.A - self.B @ K] if self.dt else [])]
+        return prod(largest(rational_matrix(factor, 8)) for factor in factors)
 
 
 def rounded(matrix: Matrix, digits: int, noise: int | None = None) -> Matrix:

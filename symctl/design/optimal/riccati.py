@@ -113,29 +113,32 @@ class RiccatiSolution(Result):
         positive = [x.lhs for x in self.assumptions]
         return [x for x in found if x not in positive and -x not in positive]
 
-    def _checks(self) -> Iterator[Check]:
-        equation, form = self._equation, self._solution.form
-        public = (self.X, self._oriented(self.K))
+    def _read_back(self) -> tuple[Matrix, Matrix]:
+        """The public X and K as kernel matrices, the way round that a regulator has them."""
+        form, public = self._solution.form, (self.X, self._oriented(self.K))
         if not form:
             X, K = (Matrix(QQ, _rationals(matrix), matrix.cols) for matrix in public)
-            tolerance = Rational(100, 10 ** (self.digits or 0))
-            first, second = equation.relative_residuals(X, K)
-            yield "the solution is symmetric", X == X.T
-            yield "the residual is within the digits", first <= tolerance
-            yield "the gain belongs to the solution", second <= tolerance
-            yield "the closed loop is stable", equation.stabilises(K)
-            return
+            return X, K
         tower = form.tower.copy()
         read = [[[*map(tower.read, row)] for row in matrix.tolist()] for matrix in public]
-        X, K = (Matrix(tower.field, rows, equation.A.nrows) for rows in read)
+        X, K = (Matrix(tower.field, rows, self.X.cols) for rows in read)
+        return X, K
+
+    def _checks(self) -> Iterator[Check]:
+        equation, (X, K) = self._equation, self._read_back()
         yield "the solution is symmetric", X == X.T
-        yield "the residual is zero", equation.residual(X, K).is_zero
-        yield "the gain belongs to the solution", equation.weight(X) @ K == equation.coupling(X)
-        closed = (equation.A - equation.B @ K).charpoly()
+        if self.exact:
+            yield "the residual is zero", equation.residual(X, K).is_zero
+            yield "the gain belongs to the solution", equation.weight(X) @ K == equation.coupling(X)
+        else:
+            tolerance = Rational(100, 10 ** (self.digits or 0))
+            first, second = equation.relative_residuals(X, K)
+            yield "the residual is within the digits", first <= tolerance
+            yield "the gain belongs to the solution", second <= tolerance
         if equation.has_parameters:
-            half = self._solution.half
+            closed = (equation.A - equation.B @ K).charpoly()
             image = closed.bilinear() if self.dt else closed
-            yield "the closed loop has the stable factor", image.monic() == half
+            yield "the closed loop has the stable factor", image.monic() == self._solution.half
         else:
             yield "the closed loop is stable", equation.stabilises(K)
 

@@ -75,29 +75,29 @@ def axis_pairs(factor: Polynomial) -> int:
     return 0 if factor.has_parameters else sum(root <= 0 for root in real_roots(factor))
 
 
-def stable_half(
-    even: Polynomial, positive: tuple[Element, ...] = (), scale: Element | None = None
-) -> tuple[Polynomial, ClosedForm] | None:
-    """The f with no root on the right and f(s) f(-s) a multiple of `even`; None if not found.
+def stable_halves(
+    evens: list[Polynomial], positive: tuple[Element, ...] = (), scale: Element | None = None
+) -> tuple[list[Polynomial], ClosedForm] | None:
+    """For each even p, the monic f with no root on the right and f(s) f(-s) a multiple of p.
 
-    It is monic, or has the root of `scale` as its leading coefficient. The elements of `positive`
-    are assumed positive too. Roots on the axis must have even multiplicity.
+    None means that no closed form was found. The first f is multiplied by the root of `scale`, and
+    the elements of `positive` are assumed positive. Roots on the axis must have even multiplicity.
     """
-    factors = in_square(even).factors()
-    for point in trial_points(even.field.parameters):
-        tower = Tower(even.field, point)
+    field, factored = evens[0].field, [in_square(even).factors() for even in evens]
+    for point in trial_points(field.parameters):
+        tower = Tower(field, point)
         try:
             if any(tower.sign(element) <= 0 for element in positive):
                 continue
-            half = _product_of_halves(factors, tower)
-            if half is None:
+            halves = [half for part in factored if (half := _product_of_halves(part, tower))]
+            if len(halves) < len(evens):
                 return None
-            half = half * (1 if scale is None else tower.square_root(scale))
+            halves[0] *= 1 if scale is None else tower.square_root(scale)
         except NotPositive:
             continue
         assumptions = inequalities(tower.positive)
         if assumptions is not None:
-            return half.over(tower.field), ClosedForm(tower, assumptions)
+            return [half.over(tower.field) for half in halves], ClosedForm(tower, assumptions)
     raise UndecidedError(
         "no values of the parameters were found for which the spectral factor exists; give them "
         "values with subs()"

@@ -33,6 +33,8 @@ class WeightReader:
     def ports(self, name: str, data: Any, A: Matrix, *, outputs: bool = False) -> Matrix:
         """A matrix with a row for each state, or with a column for each if it gives `outputs`."""
         matrix = self.matrix(name, data, column=not outputs and A.nrows != 1)
+        if matrix.shape == (0, 0):  # An empty list cannot say how many states it has.
+            matrix = A[:0, :] if outputs else A[:, :0]
         if (matrix.ncols if outputs else matrix.nrows) != A.nrows:
             raise InputError(
                 f"{name} is {matrix.size_text} but A is {A.size_text}: {name} needs {A.nrows} "

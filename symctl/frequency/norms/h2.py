@@ -20,14 +20,15 @@ from symctl.algebra import (
 )
 from symctl.algebra.fields.base import with_real_parameters
 from symctl.core.document import Equation, Math, Report, Sentence, Step, Value
-from symctl.core.errors import InputError
-from symctl.core.result import Check, Result, result
+from symctl.core.errors import InputError, UndecidedError
+from symctl.core.result import Check, result
 from symctl.frequency.assumptions import (
     Inequalities,
     assumption_facts,
     positive_symbols,
     stability_assumptions,
 )
+from symctl.frequency.norms.comparing import Norm, real_number
 from symctl.frequency.norms.notation import norm_of, shown
 from symctl.frequency.positivity import on_half_plane
 from symctl.systems.statespace import ss
@@ -46,8 +47,8 @@ def _split(total: Polynomial, d: Polynomial) -> Polynomial:
 
 
 @result
-class H2Norm(Result):
-    """The result of `h2_norm`."""
+class H2Norm(Norm):
+    """The result of `h2_norm`. It compares exactly with real numbers."""
 
     G: TransferMatrix
 
@@ -123,6 +124,19 @@ class H2Norm(Result):
             return float("inf")
         self._matrix.field.to_complex(self._squared)  # It refuses parameters.
         return float(sympy.sqrt(self.squared.evalf(30)))
+
+    def _compare(self, gamma: Any) -> int:
+        if isinstance(gamma, H2Norm) and not gamma.finite:
+            return self.compare(sympy.oo)
+        if self.assumptions or getattr(gamma, "assumptions", None):
+            raise UndecidedError("the norm is finite for some values of the parameters only")
+        if isinstance(gamma, H2Norm):
+            square = gamma._squared
+        elif field_of(level := real_number(gamma)).sign(level) < 0:
+            return 1
+        else:
+            square = level * level
+        return field_of(self._squared - square).sign(self._squared - square) if self.finite else 1
 
     def _conditions(self) -> Iterable[sympy.Expr]:
         G = self.G._matrix
@@ -208,7 +222,8 @@ class H2Norm(Result):
     def _report(self) -> Report:
         if not self.finite:
             return Report("H2 norm", f"The norm is infinite, because {self._obstacle}.")
-        verdict = Sentence("The norm is {}.", self._shown())
+        about = "about " if isinstance(self._shown(), float) else ""
+        verdict = Sentence(f"The norm is {about}{{}}.", self._shown())
         return Report("H2 norm", verdict, assumption_facts(self.assumptions))
 
 

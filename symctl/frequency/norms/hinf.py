@@ -11,25 +11,24 @@ import sympy
 
 from symctl.algebra import (
     QQ,
-    Element,
-    Matrix,
     Rational,
     RationalMatrix,
     RealAlgebraic,
     Roots,
-    block,
     field_of,
 )
+from symctl.algebra.axis_gain import gain_reaches
 from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import from_binary, square_root_bounds, to_digits
 from symctl.algebra.signs import half_plane_counts
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Value
 from symctl.core.errors import InputError, UndecidedError
-from symctl.core.result import Check, Result, result
+from symctl.core.result import Check, result
+from symctl.frequency.norms.comparing import Norm, real_number
 from symctl.frequency.norms.notation import norm_of, shown
 from symctl.frequency.norms.peak import BITS, Peak, square_root
 from symctl.frequency.positivity import gain_is_below, on_half_plane
-from symctl.reading import exact_period, read_scalar
+from symctl.reading import exact_period
 from symctl.systems.transfer import TransferMatrix, tf
 
 # Reports leave out an exact form whose discriminant may have a higher degree than this.
@@ -39,7 +38,7 @@ _BOUND_DIGITS = 20
 
 
 @result
-class HinfNorm(Result):
+class HinfNorm(Norm):
     """The result of `hinf_norm` or `linf_norm`. It compares exactly with real numbers.
 
     >>> import symctl as sc
@@ -92,7 +91,9 @@ class HinfNorm(Result):
         curve, atoms = self._peak.curve, self._matrix.field.atoms
         if not all(atom.is_algebraic for atom in atoms):
             return False
-        return 2 * curve.x_degree * curve.y_degree * 4 ** len(atoms) <= _EASY_DEGREE
+        if 2 * curve.x_degree * curve.y_degree * 4 ** len(atoms) <= _EASY_DEGREE:
+            return True
+        return not atoms and self._peak.is_at_zero
 
     @cached_property
     def value(self) -> sympy.Expr:
@@ -150,18 +151,17 @@ class HinfNorm(Result):
     def __float__(self) -> float:
         return float(self.bounds[0])
 
-    def compare(self, gamma: Any) -> int:
-        """-1, 0 or 1 as the norm is below, equal to or above a real number. It is exact."""
-        if isinstance(gamma, float | sympy.Expr) and gamma in (inf, -inf):
-            return -int(self.finite) if gamma > 0 else 1
+    def _compare(self, gamma: Any) -> int:
         if isinstance(gamma, HinfNorm):
             if not (self._peak and gamma._peak):
                 return self.compare(gamma.value) if self._peak else -gamma.compare(self.value)
-            return self._compare_square(gamma._peak.value)
+            if self.bounds[1] < gamma.bounds[0] or gamma.bounds[1] < self.bounds[0]:
+                return -1 if self.bounds[1] < gamma.bounds[0] else 1
+            return self._peak.value.compare(gamma._peak.value)
         if isinstance(gamma, sympy.CRootOf):
             level = RealAlgebraic.of(gamma)
         else:
-            number = _real_number(gamma)
+            number = real_number(gamma)
             field = field_of(number)
             square = field.as_rational(number * number)
             if self._peak and square is not None and field.sign(number) > 0:
@@ -169,28 +169,10 @@ class HinfNorm(Result):
             level = RealAlgebraic.of(number)
         if self._peak is None:
             return -level.compare(0) if self.finite else 1
-        if not self.bounds[0] <= level <= self.bounds[1]:
-            return -level.compare(self.bounds[0])
+        lower, upper = map(QQ.convert, self.bounds)
+        if level < lower or level > upper:
+            return -level.compare(lower)
         return square_root(self._peak.value).compare(level)
-
-    def _compare_square(self, square: RealAlgebraic) -> int:
-        assert self._peak
-        return self._peak.value.compare(square)
-
-    def less_than(self, gamma: Any) -> bool:
-        """Whether the norm is strictly below γ, decided exactly."""
-        return self.compare(gamma) < 0
-
-    __lt__ = less_than
-
-    def __le__(self, gamma: Any) -> bool:
-        return self.compare(gamma) <= 0
-
-    def __gt__(self, gamma: Any) -> bool:
-        return self.compare(gamma) > 0
-
-    def __ge__(self, gamma: Any) -> bool:
-        return self.compare(gamma) >= 0
 
     def _checks(self) -> Iterator[Check]:
         G, dt = self.G._matrix, self.G.dt
@@ -298,7 +280,8 @@ class HinfNorm(Result):
         title = "L∞ norm" if self._axis_only else "H∞ norm"
         if not self.finite:
             return Report(title, f"The norm is infinite, because {self._obstacle}.")
-        verdict = Sentence("The norm is {}.", self._shown())
+        about = "about " if isinstance(self._shown(), float) else ""
+        verdict = Sentence(f"The norm is {about}{{}}.", self._shown())
         blocks: list[Block] = [Fact("Peak frequency", self._shown_frequency())]
         if isinstance(self._shown(), float):
             lower, upper = (Math(str(sympy.Float(x, _BOUND_DIGITS))) for x in self.bounds)
@@ -308,14 +291,6 @@ class HinfNorm(Result):
 
 def _if_short(short: bool, shown: Block) -> list[Block]:
     return [shown] if short else []
-
-
-def _real_number(data: Any) -> Element:
-    number = read_scalar(data)
-    field = field_of(number)
-    if field.parameters or not field.is_real:
-        raise InputError(f"a norm is compared with a real number, not with {number}")
-    return number
 
 
 def _square_root_form(square: RealAlgebraic) -> sympy.Expr:
@@ -340,22 +315,6 @@ def _near(number: sympy.Expr) -> Rational:
         root.refine(140)
         return root.lower
     return QQ.convert(number) if number.is_Rational else from_binary(number.evalf(45))
-
-
-def gain_reaches(G: RationalMatrix, omega: Rational | None, level: Rational) -> bool:
-    """Whether σ_max(G(jω)) ≥ level, by the inertia of a real matrix. None is ω = ∞."""
-    if omega is None:
-        value = G.at_infinity()
-    else:
-        numerator = G.numerator * G.denominator.reflect()
-        size = (G.denominator * G.denominator.reflect()).on_axis()[0](omega)
-        real, imaginary = (
-            Matrix.of(numerator.map(lambda entry, k=k: entry.on_axis()[k])(omega)) / size
-            for k in (0, 1)
-        )
-        value = block([[real, -imaginary], [imaginary, real]])
-    gram = value.T @ value
-    return not (gram**0 * (level * level) - gram).is_positive_definite()
 
 
 def _numeric_system(G: Any, what: str) -> TransferMatrix:

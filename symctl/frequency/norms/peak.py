@@ -135,6 +135,11 @@ class Peak:
         between = sample_points([RealAlgebraic.of(0), *crossings])[1:]
         return all(self.top(x) <= end for x in between)
 
+    @property
+    def is_at_zero(self) -> bool:
+        """Whether the peak is at zero frequency, where its exact form is cheap."""
+        return self.ends[0] >= self.ends[1] and self._end_is_peak
+
     @cached_property
     def _critical(self) -> list[RealAlgebraic]:
         """Every value that top can take at a local maximum."""

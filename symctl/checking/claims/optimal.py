@@ -1,0 +1,138 @@
+"""Claims about spectral factors, Riccati equations and linear-quadratic designs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symctl.algebra import Matrix, RationalFunction
+from symctl.checking.claims import Given, Outcome, Problem, claim, require
+from symctl.core.errors import InputError
+from symctl.design.optimal.identity import kalman_identity
+from symctl.design.optimal.lqg import lqg
+from symctl.design.optimal.recovery import ltr
+from symctl.design.optimal.regulator import KalmanFilter, Regulator, kalman_filter, lqr
+from symctl.design.optimal.riccati import RiccatiSolution, riccati
+from symctl.design.optimal.spectral import spectral_factor
+from symctl.systems.statespace import state_model
+from symctl.systems.transfer import tf
+
+_MARGINS = ("poles", "gain_margin", "phase_margin")
+
+
+def _matrices(given: Given, *names: str) -> dict[str, Matrix]:
+    return {name: given[name].matrix(column=name in "HN").value for name in names if name in given}
+
+
+def _require_an_answer(given: Given, *names: str) -> None:
+    if not any(name in given for name in names):
+        raise InputError(f"nothing is claimed; give {names[0]} or {names[1]}")
+
+
+def _solution(given: Given, solution: RiccatiSolution, *names: str) -> Iterator[Outcome]:
+    _require_an_answer(given, *names, *_MARGINS)
+    for name in names:
+        if name in given:
+            yield given[name].same_matrix(getattr(solution, name)).derived_from(solution)
+    if "poles" in given:
+        yield _same_poles(given["poles"], solution).derived_from(solution)
+
+
+def _same_poles(given: Given, solution: RiccatiSolution) -> Outcome:
+    form = solution._solution.form
+    if form and form.tower.height <= 2:
+        return given.same_roots(Matrix.from_sympy(solution.closed_loop).charpoly())
+    return given.same_numbers(solution.poles, ordered=False)
+
+
+def _margins(given: Given, design: Regulator | KalmanFilter) -> Iterator[Outcome]:
+    identity = kalman_identity(design)
+    if "gain_margin" in given or "phase_margin" in given:
+        yield require(identity.radius is not None, "no margin is guaranteed")
+    if "gain_margin" in given:
+        yield given["gain_margin"].same_numbers(identity.gain_margin or ()).derived_from(identity)
+    if "phase_margin" in given:
+        yield given["phase_margin"].same_number(identity.phase_margin).derived_from(identity)
+
+
+@claim(
+    "riccati",
+    "The stabilising solution `X` of the Riccati equation of A, B and these weights, and its gain.",
+    required=("Q", "R"),
+    optional=("N", "X", "K", "poles"),
+)
+def _riccati(problem: Problem, given: Given) -> Iterator[Outcome]:
+    S, weights = state_model(problem, "riccati"), _matrices(given, *"QRN")
+    solution = riccati(S._A, S._B, weights["Q"], weights["R"], N=weights.get("N"), dt=S.dt)
+    return _solution(given, solution, "X", "K")
+
+
+@claim(
+    "lqr",
+    "The optimal gain `K`, the cost matrix `P`, the `poles`, and the guaranteed margins.",
+    required=("Q", "R"),
+    optional=("N", "K", "P", *_MARGINS),
+)
+def _lqr(problem: Problem, given: Given) -> Iterator[Outcome]:
+    weights = _matrices(given, *"QRN")
+    design = lqr(problem, weights["Q"], weights["R"], N=weights.get("N"))
+    yield from _solution(given, design, "K", "P")
+    yield from _margins(given, design)
+
+
+@claim(
+    "kalman_filter",
+    "The gain `L` and error covariance `P` for these noises, with poles and margins as for `lqr`.",
+    required=("W", "V"),
+    optional=("H", "N", "L", "P", *_MARGINS),
+)
+def _kalman_filter(problem: Problem, given: Given) -> Iterator[Outcome]:
+    noise = _matrices(given, *"WVHN")
+    design = kalman_filter(problem, noise["W"], noise["V"], H=noise.get("H"), N=noise.get("N"))
+    yield from _solution(given, design, "L", "P")
+    yield from _margins(given, design)
+
+
+@claim(
+    "lqg",
+    "The transfer matrix `K` of the LQG controller, in negative feedback, and the mean `cost`.",
+    required=("Q", "R", "W", "V"),
+    optional=("H", "K", "cost"),
+)
+def _lqg(problem: Problem, given: Given) -> Iterator[Outcome]:
+    weights = _matrices(given, *"QRWVH")
+    design = lqg(problem, *(weights[name] for name in "QRWV"), H=weights.get("H"))
+    _require_an_answer(given, "K", "cost")
+    if "K" in given:
+        yield given["K"].same_matrix(tf(design.K)).derived_from(design)
+    if "cost" in given:
+        yield given["cost"].same_number(design.cost).derived_from(design)
+
+
+@claim(
+    "ltr",
+    "The state feedback `K` and observer gain `L` for one `rho`, and whether the target is "
+    "`recoverable`.",
+    required=("rho",),
+    optional=("mu", "H", "side", "K", "L", "recoverable"),
+)
+def _ltr(problem: Problem, given: Given) -> Iterator[Outcome]:
+    options = {name: given.get(name) for name in ("mu", "H", "side") if name in given}
+    design = ltr(problem, given.get("rho"), **options)
+    _require_an_answer(given, "K", "L", "recoverable")
+    for name, gain in zip("KL", design.gains, strict=True):
+        if name in given:
+            yield given[name].same_matrix(gain).derived_from(design)
+    if "recoverable" in given:
+        yield given["recoverable"].same_boolean(design.recoverable).derived_from(design)
+
+
+@claim("spectral_factor", "The stable spectral factor of p, or of a scalar G.")
+def _spectral_factor(problem: Problem, given: Given) -> Outcome:
+    found = spectral_factor(problem)
+    if found.exact:
+        parts = (found.numerator, found.denominator)
+        top, bottom = (RationalFunction.from_sympy(x.as_expr(), problem.var) for x in parts)
+        return given.same_matrix(top / bottom).derived_from(found)
+    # Thirty digits stand for the true coefficients against any printed ones.
+    outcome = given.same_matrix(RationalFunction(*found._read_back()))
+    return outcome.showing(found.factor).derived_from(found)

@@ -1,0 +1,167 @@
+"""Claims about sensitivity, uncertainty, H∞ controllers and QFT designs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from symctl.algebra.ball_routh import is_stable_by_balls
+from symctl.checking.claims import Given, Inexact, Outcome, Problem, claim, require
+from symctl.checking.claims.norms import same_norm
+from symctl.core.document import Sentence
+from symctl.core.errors import InputError
+from symctl.design.qft.bounds import qft_bounds
+from symctl.design.robust.interconnections import mixed_sensitivity_plant, uncertainty_lft
+from symctl.design.robust.sensitivity import gang_of_four
+from symctl.design.robust.synthesis import hinfsyn, mixsyn
+from symctl.design.robust.verdicts import LoopVerdict, nominal_performance, robust_stability
+from symctl.frequency.norms.hinf import hinf_norm
+from symctl.systems.interconnection import lft, read_loop
+from symctl.systems.statespace import StateSpace, state_model
+from symctl.systems.transfer import TransferMatrix, tf
+
+_SYNTHESIS = ("K", "gamma", "optimum")
+
+
+def _system(given: Given, name: str) -> TransferMatrix:
+    """A field that is a system, exactly as printed."""
+    problem = given.problem
+    return TransferMatrix._of(given[name].rational_matrix().value, problem.var, problem.dt)
+
+
+@claim(
+    "gang_of_four",
+    "The closed-loop maps with the controller `K`.",
+    required=("K",),
+    optional=("S", "T", "GS", "KS"),
+)
+def _gang_of_four(problem: Problem, given: Given) -> Iterator[Outcome]:
+    loop = gang_of_four(problem, _system(given, "K"))
+    names = [name for name in ("S", "T", "GS", "KS") if name in given]
+    if not names:
+        raise InputError("nothing is claimed; give S, T, GS or KS")
+    for name in names:
+        yield given[name].same_matrix(getattr(loop, name)).derived_from(loop)
+
+
+def _verdict(verdict: LoopVerdict, given: Given) -> Iterator[Outcome]:
+    if "value" in given:
+        yield given["value"].same_boolean(verdict.holds).derived_from(verdict)
+    elif "norm" not in given:
+        yield require(verdict.holds, verdict._verdict()).derived_from(verdict)
+    if "norm" in given:
+        yield same_norm(given["norm"], verdict.norm)
+
+
+@claim(
+    "nominal_performance",
+    "Whether `K` gives a stable loop with ‖W S‖∞ ≤ 1 (`value`, true by default), or that `norm`.",
+    required=("K", "W"),
+    optional=("value", "norm"),
+)
+def _nominal_performance(problem: Problem, given: Given) -> Iterator[Outcome]:
+    return _verdict(nominal_performance(problem, _system(given, "K"), _system(given, "W")), given)
+
+
+@claim(
+    "robust_stability",
+    "The same for stability under the `uncertainty` of weight `W`, multiplicative by default.",
+    required=("K", "W"),
+    optional=("uncertainty", "value", "norm"),
+)
+def _robust_stability(problem: Problem, given: Given) -> Iterator[Outcome]:
+    K, W, kind = _system(given, "K"), _system(given, "W"), given.get("uncertainty", "input")
+    return _verdict(robust_stability(problem, K, W, kind), given)
+
+
+@claim(
+    "uncertainty_lft",
+    "The plant `P` whose upper LFT by Δ is the uncertain plant.",
+    required=("W", "P"),
+    optional=("uncertainty",),
+)
+def _uncertainty_lft(problem: Problem, given: Given) -> Outcome:
+    family = uncertainty_lft(problem, _system(given, "W"), given.get("uncertainty", "input"))
+    return given["P"].same_matrix(family.P).derived_from(family)
+
+
+def _synthesis(given: Given, P: StateSpace, K: Any, design: Any) -> Iterator[Outcome]:
+    """`design(gamma=…)` synthesises, where the claim has no controller to put to the proof."""
+    if not any(name in given for name in _SYNTHESIS):
+        raise InputError("nothing is claimed; give K, gamma or optimum")
+    gamma = given["gamma"].scalar().value if "gamma" in given else None
+    if K is not None:
+        yield require(tf(K).is_proper, "K is not proper")
+        closed = lft(P, K)
+        stable = is_stable_by_balls(closed._A.charpoly(), closed.dt)
+        yield require(stable, "K does not stabilise the plant")
+        if gamma is not None:
+            norm = hinf_norm(closed)
+            above = Sentence("the closed-loop norm is {}", norm._shown())
+            met = require(norm <= gamma, above).derived_from(norm)
+            yield met or same_norm(given["gamma"], norm) or met
+    elif gamma is not None:
+        found = design(gamma=gamma)
+        yield require(found.norm < gamma, "the bound is not met").derived_from(found)
+    if "optimum" in given:
+        found = design()
+        estimate = Inexact(found.optimum, 1e-5 * found.optimum)
+        yield given["optimum"].same_number(estimate).derived_from(found)
+
+
+@claim(
+    "hinfsyn",
+    "That `K`, or some controller, stabilises the generalised plant with a norm of at most "
+    "`gamma`; or the `optimum`, which is compared in floating point.",
+    required=("nmeas", "ncon"),
+    optional=_SYNTHESIS,
+)
+def _hinfsyn(problem: Problem, given: Given) -> Iterator[Outcome]:
+    P, nmeas, ncon = (
+        state_model(problem, "hinfsyn"),
+        given["nmeas"].integer(),
+        given["ncon"].integer(),
+    )
+    K = _system(given, "K") if "K" in given else None
+    if K is not None:
+        yield require(K.shape == (ncon, nmeas), f"K should be {ncon}×{nmeas}")
+    yield from _synthesis(given, P, K, lambda **bound: hinfsyn(P, nmeas, ncon, **bound))
+
+
+@claim(
+    "mixsyn",
+    "The same for the mixed-sensitivity problem with these weights.",
+    optional=("w1", "w2", "w3", *_SYNTHESIS),
+)
+def _mixsyn(problem: Problem, given: Given) -> Iterator[Outcome]:
+    weights = [_system(given, name) if name in given else None for name in ("w1", "w2", "w3")]
+    K = read_loop(problem, _system(given, "K"))[1] if "K" in given else None
+    P = mixed_sensitivity_plant(problem, *weights)
+    return _synthesis(given, P, K, lambda **bound: mixsyn(problem, *weights, **bound))
+
+
+def _without_decimals(data: Any) -> Any:
+    if isinstance(data, list):
+        return [*map(_without_decimals, data)]
+    return float(data) if isinstance(data, Decimal) else data
+
+
+@claim(
+    "qft",
+    "Whether `K` meets these limits on a grid over the `ranges`, in floating point; `value` "
+    "defaults to true.",
+    required=("ranges", "omega", "K"),
+    optional=("sensitivity", "tracking", "complementary", "points", "value"),
+)
+def _qft(problem: Problem, given: Given) -> Outcome:
+    names = ("sensitivity", "tracking", "complementary", "points")
+    options = {name: _without_decimals(given.get(name)) for name in names}
+    design = qft_bounds(problem, given.get("ranges"), given.get("omega"), **options)
+    found = design.check(_system(given, "K"))
+    if "value" in given:
+        outcome = given["value"].same_boolean(found.passed)
+    else:
+        outcome = require(found.passed, found._verdict())
+    sampled = Outcome("rounded", detail="on a grid of plants, in floating point")
+    return (sampled if outcome else outcome).derived_from(found)

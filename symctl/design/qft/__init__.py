@@ -1,0 +1,1 @@
+"""Quantitative feedback theory: templates, bounds and the check of a shaped loop."""

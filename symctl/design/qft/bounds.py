@@ -1,0 +1,265 @@
+"""Horowitz bounds on the nominal loop, and the check of a controller against them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symctl.core.document import Block, Equation, Math, Report, Sentence, Step, Table
+from symctl.core.errors import InputError
+from symctl.core.result import Check, result
+from symctl.design.qft.specifications import Bound, achieved, bound_of, read_limits
+from symctl.design.qft.templates import Point, Templates, label, nominal_curve, qft_templates
+from symctl.frequency.response import Sampler
+from symctl.frequency.sampled import OMEGA, Sampled, close, frozen, where
+from symctl.stability.internal import closed_loop_maps, internally_stable, is_stable_matrix
+from symctl.systems.interconnection import feedback, read_loop
+from symctl.systems.loading import System
+from symctl.systems.transfer import tf
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MEASURES = {"sensitivity": "max |S|", "complementary": "max |T|", "tracking": "max |T| / min |T|"}
+
+
+@result
+class QFTBounds(Sampled):
+    """The result of `qft_bounds`. `bounds` and `limits` are keyed by specification."""
+
+    templates: Templates
+    phase: np.ndarray
+    limits: Mapping[str, np.ndarray]
+    bounds: Mapping[str, Bound]
+
+    _fields = ("omega", "phase", "limits", "bounds")
+
+    @property
+    def omega(self) -> np.ndarray:
+        """The design frequencies."""
+        return self.templates.omega
+
+    def check(self, K: Any) -> QFTCheck:
+        """Whether a controller meets the specifications, on each plant of the grid."""
+        controller = read_loop(self.templates.nominal, K)[1]
+        loops = self.templates.values * Sampler(controller)(self.omega)[:, 0]
+        values = {kind: frozen(achieved(kind, loops)) for kind in self.limits}
+        return QFTCheck(self, controller, MappingProxyType(values))
+
+    def plot(self, ax: Any = None, *, K: Any = 1) -> Figure:
+        """The Nichols chart with the bounds, and the nominal loop that K shapes.
+
+        The mark of each frequency must lie outside the shaded bands of its colour. Tracking
+        bounds are drawn solid, and the others dashed.
+        """
+        from symctl.plotting.nichols import plot_bounds
+
+        plant, controller = read_loop(self.templates.nominal, K)
+        loop = Sampler(tf(plant) * tf(controller))
+        if loop.matrix.is_zero:
+            raise InputError("the controller is zero, so the loop has no place on the chart")
+        gain, phase = nominal_curve(loop, self.omega)
+        count, phase = len(self.omega), -(-phase % 360)
+        curve = np.where(abs(np.diff(phase, prepend=phase[0])) > 180, np.nan, phase)
+        regions = {
+            label(w): [
+                (x.lower[i], x.upper[i], kind != "tracking") for kind, x in self.bounds.items()
+            ]
+            for i, w in enumerate(self.omega)
+        }
+        marks = gain[-count:], phase[-count:]
+        return plot_bounds(ax, self.phase, regions, (gain[:-count], curve[:-count]), marks)
+
+    def _checks(self) -> Iterator[Check]:
+        yield from self.templates.verify().checks
+        turn, relative = np.exp(1j * np.radians(self.phase)), self.templates._relative[:, None, :]
+        for kind, bound in self.bounds.items():
+            limits = np.broadcast_to(self.limits[kind][:, None], bound.upper.shape)
+            tight, free = True, np.isnan(bound.upper)
+            for edge in bound:
+                drawn = np.isfinite(edge)
+                loops = (10 ** (np.where(drawn, edge, 0) / 20) * turn)[:, :, None] * relative
+                tight &= close(achieved(kind, loops)[drawn], limits[drawn], None, 1e-6)
+            yield f"the {kind} limit is just met on its bound", tight
+            unit = achieved(kind, turn[:, None] * relative)
+            yield (
+                f"the {kind} limit is met where it has no bound",
+                (unit <= limits * (1 + 1e-9))[free].all(),
+            )
+
+    def _table(self) -> Table:
+        header: list[Any] = [OMEGA]
+        rows: list[list[Any]] = [[float(w)] for w in self.omega]
+        for kind, bound in self.bounds.items():
+            header += [f"{kind} limit", "top of bound (dB)"]
+            for row, limit, top in zip(rows, self.limits[kind], bound.upper, strict=True):
+                highest = "none" if np.isnan(top).all() else float(np.nanmax(top))
+                row += [float(limit), highest] if np.isfinite(limit) else ["", ""]
+        return Table(rows, header, labelled=True)
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self.templates.steps
+        yield Step(
+            Sentence(
+                "Write the nominal loop as {}, and let {} for each plant of a template.",
+                Math("L = g e^(jφ)", r"L = g e^{j\varphi}"),
+                Math("w = G_0/G"),
+            ),
+            Equation("S", "w/(w + L)"),
+            Equation("T", "L/(w + L)"),
+        )
+        yield Step(
+            Sentence(
+                "At a fixed phase, each limit on one plant, or on a pair for tracking, is a "
+                "quadratic inequality in {}. The extreme roots bound the forbidden gains.",
+                Math("g"),
+            ),
+            self._table(),
+            bounds=self.bounds,
+        )
+
+    def _report(self) -> Report:
+        verdict = f"The bounds are for {len(self.templates.points)} plants, {where(self.omega)}."
+        return Report(
+            "QFT bounds", verdict, [Equation("G_0", self.templates.nominal), self._table()]
+        )
+
+
+@result
+class QFTCheck(Sampled):
+    """The result of `QFTBounds.check`. It speaks of the grid and the design frequencies only."""
+
+    design: QFTBounds
+    K: System
+    achieved: Mapping[str, np.ndarray]
+
+    _fields = ("passed", "stable", "violations", "achieved")
+
+    @cached_property
+    def unstable_points(self) -> tuple[Point, ...]:
+        """The points of the grid at which the loop is not internally stable. Each test is exact."""
+        templates = self.design.templates
+        pairs = zip(templates.points, templates._plants, strict=True)
+        return tuple(point for point, plant in pairs if not internally_stable(plant, self.K))
+
+    @property
+    def stable(self) -> bool:
+        """Whether the controller stabilises every plant of the grid."""
+        return not self.unstable_points
+
+    @cached_property
+    def violations(self) -> tuple[tuple[str, float], ...]:
+        """Each specification that fails, with the frequency."""
+        return tuple(
+            (kind, float(w))
+            for kind, limits in self.design.limits.items()
+            for w, value, limit in zip(self.design.omega, self.achieved[kind], limits, strict=True)
+            if np.isfinite(limit) and not value <= limit
+        )
+
+    @property
+    def passed(self) -> bool:
+        """Whether every loop is stable and no limit is exceeded."""
+        return self.stable and not self.violations
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def plot(self, ax: Any = None) -> Figure:
+        """The Nichols chart with the bounds and the shaped loop."""
+        return self.design.plot(ax, K=self.K)
+
+    def _checks(self) -> Iterator[Check]:
+        templates, K = self.design.templates, tf(self.K)
+        closed = (Sampler(feedback(plant * K))(templates.omega) for plant in templates._plants)
+        T = np.transpose([values[:, 0, 0] for values in closed])
+        direct = {"sensitivity": abs(1 - T).max(axis=1), "complementary": abs(T).max(axis=1)}
+        with np.errstate(divide="ignore", invalid="ignore"):
+            direct["tracking"] = direct["complementary"] / abs(T).min(axis=1)
+        for kind, values in self.achieved.items():
+            yield (
+                f"the closed loops give the same {kind}",
+                close(values, direct[kind], 1 + values, 1e-6),
+            )
+        maps = (closed_loop_maps(plant._matrix, K._matrix) for plant in templates._plants)
+        if self.stable:
+            yield "each closed loop is stable", all(is_stable_matrix(x, K.dt) for x in maps)
+
+    def _blocks(self) -> list[Block]:
+        rows = [
+            [float(w), Math(_MEASURES[kind]), float(value), float(limit), bool(value <= limit)]
+            for kind, limits in self.design.limits.items()
+            for w, value, limit in zip(self.design.omega, self.achieved[kind], limits, strict=True)
+            if np.isfinite(limit)
+        ]
+        return [Table(rows, [OMEGA, "quantity", "worst", "limit", "met"], labelled=True)]
+
+    def _verdict(self) -> str:
+        count = len(self.design.templates.points)
+        if not self.stable:
+            return f"The loop is unstable for {len(self.unstable_points)} of the {count} plants."
+        failed = f"{len(self.violations)} of the limits are not met"
+        limits = failed if self.violations else "every limit is met"
+        return f"All {count} loops are stable, and {limits}."
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self.design.steps
+        yield Step(
+            f"The loop is closed round each plant of the grid. {self._verdict()}",
+            Equation("K", tf(self.K)),
+            *self._blocks(),
+            achieved=self.achieved,
+        )
+
+    def _report(self) -> Report:
+        return Report("QFT design", self._verdict(), self._blocks())
+
+
+def qft_bounds(
+    G: Any,
+    ranges: Any,
+    omega: Any,
+    *,
+    sensitivity: Any = None,
+    tracking: Any = None,
+    complementary: Any = None,
+    nominal: Any = None,
+    points: int | None = None,
+) -> QFTBounds:
+    """The gains and phases that the nominal loop must avoid, for a whole family to meet its limits.
+
+    A limit is a number, a list with one for each frequency (None for no limit), or a system whose
+    gain is the limit. `ranges`, `omega`, `nominal` and `points` are as for `qft_templates`.
+
+    Args:
+        G: A scalar plant with parameters.
+        ranges: The two ends of each parameter.
+        omega: The design frequencies in rad/s.
+        sensitivity: The limit on |S|.
+        tracking: The limit on max |T| / min |T| over the family, or the two bounds on the closed
+            loop as `{"lower": α, "upper": β}`.
+        complementary: The limit on |T|.
+        nominal: The parameters of the nominal plant.
+        points: The number of grid points along each range.
+
+    >>> import symctl as sc
+    >>> design = sc.qft_bounds("k/(s+1)", {"k": (1, 2)}, [1, 9], sensitivity=2, tracking=[1.2, 3])
+    >>> design.check(10).passed, design.check(1).violations
+    (True, (('tracking', 1.0),))
+    """
+    given = {"sensitivity": sensitivity, "tracking": tracking, "complementary": complementary}
+    if all(data is None for data in given.values()):
+        raise InputError("give at least one of sensitivity=, tracking= and complementary=")
+    templates = qft_templates(G, ranges, omega, nominal=nominal, points=points)
+    limits = {
+        kind: frozen(read_limits(kind, data, templates.nominal, templates.omega))
+        for kind, data in given.items()
+        if data is not None
+    }
+    phase = np.linspace(-360, 0, 361)
+    bounds = {kind: bound_of(kind, x, templates._relative, phase) for kind, x in limits.items()}
+    return QFTBounds(templates, phase, MappingProxyType(limits), MappingProxyType(bounds))

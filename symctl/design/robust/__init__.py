@@ -1,0 +1,1 @@
+"""Sensitivity functions, uncertainty and H∞ synthesis."""

@@ -1,0 +1,111 @@
+"""Bode plots, root loci, and the gains of closed and recovered loops."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from symctl.plotting.canvas import canvas, panels
+
+_FREQUENCY = "Frequency (rad/s)"
+#: Ticks at multiples of 15, 30, 45 and 90 degrees.
+DEGREE_STEPS = [1, 1.5, 3, 4.5, 9, 10]
+
+
+def decibels(values: np.ndarray) -> np.ndarray:
+    """20 log₁₀ of the size; a zero leaves a gap."""
+    sizes = abs(values)
+    return 20 * np.log10(np.where(sizes > 0, sizes, np.nan))
+
+
+def _frame(axes: Axes, quantity: str) -> None:
+    axes.set_xscale("log", nonpositive="mask")
+    axes.set_ylabel(quantity)
+    axes.grid(True, which="both", alpha=0.25)
+    low, high = axes.get_ylim()
+    if high - low < 1e-3:  # A constant would be magnified until its rounding errors showed.
+        axes.set_ylim(low - 1, high + 1)
+
+
+def plot_bode(
+    ax: Any, omega: np.ndarray, curves: Mapping[str, tuple[np.ndarray, np.ndarray]]
+) -> Figure:
+    """Gain over phase, for labelled pairs of decibels and degrees."""
+    figure, (gain, phase) = panels(ax, 2, 1, sharex=True, figsize=(6.4, 5.2))
+    for label, (heights, angles) in curves.items():
+        gain.plot(omega, heights, label=label)
+        phase.plot(omega, angles)
+    _frame(gain, "Gain (dB)")
+    _frame(phase, "Phase (degrees)")
+    phase.yaxis.set_major_locator(MaxNLocator(7, steps=DEGREE_STEPS))
+    phase.set_xlabel(_FREQUENCY)
+    if len(curves) > 1:
+        gain.legend(fontsize="small", ncols=1 + len(curves) // 6)
+    return figure
+
+
+def plot_gang(ax: Any, omega: np.ndarray, gains: Mapping[str, np.ndarray]) -> Figure:
+    """Four panels of singular values."""
+    figure, axes = panels(ax, 2, 2, sharex=True, figsize=(7.5, 5.2))
+    for panel, (name, values) in zip(axes, gains.items(), strict=True):
+        panel.plot(omega, decibels(values), color="C0")
+        _frame(panel, f"{name} (dB)")
+    for panel in axes[2:]:
+        panel.set_xlabel(_FREQUENCY)
+    return figure
+
+
+def plot_recovery(
+    ax: Any, omega: np.ndarray, target: np.ndarray, sweep: Sequence[tuple[str, np.ndarray]]
+) -> Figure:
+    """The singular values of each loop of a sweep, and of the target that they approach."""
+    figure, axes = canvas(ax)
+    for k, (label, values) in enumerate(sweep):
+        axes.plot(omega, decibels(values), color=f"C{k}", linewidth=1.2)[0].set_label(label)
+    axes.plot(omega, decibels(target), "k--", linewidth=1.8)[0].set_label("target")
+    _frame(axes, "Singular values (dB)")
+    axes.set_ylim(bottom=max(axes.get_ylim()[0], np.nanmin(decibels(target)) - 20))
+    axes.set_xlabel(_FREQUENCY)
+    axes.legend()
+    return figure
+
+
+def plot_root_locus(
+    ax: Any,
+    branches: np.ndarray,
+    poles: np.ndarray,
+    zeros: np.ndarray,
+    discrete: bool,
+    reach: float,
+) -> Figure:
+    """Branches from the poles (×) to the zeros (○), within `reach` of the origin."""
+    figure, axes = canvas(ax)
+    guide = {"color": "0.55", "linewidth": 0.8}
+    axes.axhline(0, **guide)
+    if discrete:
+        circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
+        axes.plot(circle.real, circle.imag, **guide)
+    else:
+        axes.axvline(0, **guide)
+    # A branch that passes through infinity must not be drawn straight across the plane.
+    near = np.where(abs(branches) <= 20 * reach, branches, complex(np.nan, np.nan))
+    axes.plot(near.real, near.imag)
+    axes.plot(poles.real, poles.imag, "kx", markersize=8)
+    axes.plot(zeros.real, zeros.imag, "ko", markerfacecolor="none", markersize=8)
+    seen = np.concatenate(
+        [near[abs(near) <= reach], poles, zeros, [-1, 1, 1j] if discrete else [0]]
+    )
+    margin = 0.08 * reach
+    axes.set_xlim(seen.real.min() - margin, seen.real.max() + margin)
+    height = max(abs(seen.imag).max(), 0.3 * np.ptp(seen.real)) + margin
+    axes.set_ylim(-height, height)
+    axes.set_aspect("equal")
+    axes.set_xlabel("Real part")
+    axes.set_ylabel("Imaginary part")
+    axes.grid(True, alpha=0.25)
+    return figure
