@@ -65,6 +65,12 @@ def test_the_rank_of_a_stiff_model_is_a_structural_disagreement():
     assert not replace(outcome, findings=(replace(rank, expected=5),)).verify()
 
 
+def test_a_gain_margin_at_the_nyquist_frequency_counts():
+    loop = "(2z+1)/(z^2 - z/2 + 1/5), dt=0.1"
+    assert supplied(loop, gain_margins=[1.7, 0.8]).agrees
+    assert "end of the range" in supplied(loop, gain_margins=[0.8]).cause
+
+
 def test_like_is_compared_with_like():
     pytest.importorskip("slycot")
     outcome = sc.crosscheck(HIDDEN, quantities="zeros, invariant_zeros")

@@ -176,7 +176,7 @@ def _verify_stability_set(c: Certificate) -> Iterator[Check]:
 
 @verifier("gain_set")
 def _verify_gain_set(c: Certificate) -> Iterator[Check]:
-    """The stabilising gains of a square system, in the same way, from its closed-loop modes."""
+    """The stabilising gains of a square system, by such tests of its closed-loop modes."""
     G, modes = yield from open_loop(c.input["system"], c.witness)
     yield "the system has no parameter", not (G.has_parameters or modes.has_parameters)
     gain = parameter_element(c.input["parameter"].symbol())

@@ -72,9 +72,7 @@ def _paired(value: Any, expected: Any, tolerance: Tolerance, allowed: Any) -> tu
 
 def _miscounted(value: Any, expected: Any) -> Agreement | None:
     if len(value) != len(expected):
-        return Agreement(
-            "structural", remark=f"it gives {len(value)}, and there are {len(expected)}"
-        )
+        return Agreement("structural", remark=f"it lists {len(value)} in place of {len(expected)}")
     if not np.isfinite(value).all():
         return Agreement("structural", remark="not all of its values are finite")
     return None if len(value) else Agreement("agrees")

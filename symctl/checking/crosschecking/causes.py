@@ -80,5 +80,5 @@ def likely_cause(
     if "zeros" in name and np.abs(value).max() > 1e4 * np.abs([1, *expected, *x["poles"]]).max():
         return "Rounding left a tiny leading coefficient, which brings a zero in from infinity."
     if call == "poles":
-        return "It lists a common denominator for each column, so shared poles are repeated."
+        return "It takes a common denominator for each column, so shared poles are repeated."
     return _NOT_CANCELLED

@@ -58,7 +58,7 @@ class Finding:
         label = " ".join(filter(None, (self.tool, self.quantity)))
         if self.agrees is not False or self.value is None or self.expected is None:
             return Fact(label, self.cause or self._outcome)
-        template = "it gives {}, and the exact value is {}. "
+        template = "{}; exactly, {}. "
         value, expected = (_listed(x) for x in (self.value, self.expected))
         if max(getattr(x, "size", 0) for x in (self.value, self.expected)) > 8:
             return Fact(label, self.cause or self._outcome)
