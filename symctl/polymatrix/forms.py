@@ -8,13 +8,14 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra import PolynomialMatrix, conditions_of, vstack
+from symctl.algebra import PolynomialMatrix, conditions_of, merge_conditions, vstack
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.result import Check, Result, result
 from symctl.polymatrix import shapes
 from symctl.polymatrix.form_steps import elementary_steps, start_step
 from symctl.polymatrix.model import PolyMatrix, as_polymatrix
 from symctl.polymatrix.row_basis import echelon_shifts, hermite_basis, popov_basis, row_transform
+from symctl.polymatrix.solving import transform_conditions
 from symctl.reading import Var
 
 _TITLES = {"hermite": "Hermite form", "popov": "Popov form", "reduced": "Reduced form"}
@@ -80,10 +81,11 @@ class NormalForm(Result):
     def _conditions(self) -> Iterable[sympy.Expr]:
         if not self._rows.has_parameters:
             return ()
-        U, leading = self.U._matrix, shapes.leading_matrix(self._basis, self._order)
-        nonzero = [U.coefficient(0).det(), leading.rank_minor()]
-        nonzero += [self._basis[i, j].leading for i, j in enumerate(self.pivots)]
-        return conditions_of(self._rows, self._basis, U, nonzero=nonzero)
+        pivots = [self._basis[i, j].leading for i, j in enumerate(self.pivots)]
+        if self.kind == "reduced":
+            pivots.append(shapes.leading_matrix(self._basis, self._order).rank_minor())
+        unimodular = transform_conditions(self._rows, self._basis, self._turned(self.U._matrix))
+        return merge_conditions(unimodular, conditions_of(nonzero=pivots))
 
     def _checks(self) -> Iterator[Check]:
         P, U, form = (self._turned(part._matrix) for part in (self.P, self.U, self.form))

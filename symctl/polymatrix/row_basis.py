@@ -9,8 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import sympy
+
 from symctl.algebra import Matrix, Polynomial, PolynomialMatrix, gcd_of, hstack, vstack
-from symctl.polymatrix.kernel import compress_columns
+from symctl.algebra.fraction_free import reduced_rows
+from symctl.core.errors import InputError
+from symctl.polymatrix.kernel import kernel_basis, solve_at_degree
 from symctl.polymatrix.relations import Relations
 from symctl.polymatrix.shapes import Shifts, is_hermite, is_popov, is_reduced, nonzero_rows, pivot
 
@@ -27,7 +31,7 @@ def echelon_shifts(P: PolynomialMatrix) -> list[int]:
 def hermite_basis(P: PolynomialMatrix) -> PolynomialMatrix:
     """The non-zero rows of the row Hermite form."""
     P = nonzero_rows(P)
-    return P if is_hermite(P) else _by_relations(P, echelon_shifts(P))
+    return P if is_hermite(P) else _general(P, echelon_shifts(P))
 
 
 def popov_basis(P: PolynomialMatrix, shifts: Shifts = None) -> PolynomialMatrix:
@@ -39,11 +43,36 @@ def popov_basis(P: PolynomialMatrix, shifts: Shifts = None) -> PolynomialMatrix:
     counts = [max(degrees) - degree + 1 for degree in degrees]
     if sum(counts) <= _MOST_MULTIPLES * P.nrows and is_reduced(P, shifts):
         return _normalise(P, shifts, counts)
+    return _general(P, shifts)
+
+
+def _general(P: PolynomialMatrix, shifts: Sequence[int]) -> PolynomialMatrix:
+    if P.has_parameters and (counts := _likely_counts(P, shifts)):
+        # Unlike a resultant, the minors of the multiples hold no factor that must cancel later.
+        found = _normalise(P, shifts, counts)
+        pivots = [pivot(row, shifts) for row in found.rows]
+        if found.nrows == P.nrows and is_popov(found, shifts):
+            determinant = P[:, [j for _, j in pivots]].det()
+            if determinant.degree == sum(degree - shifts[j] for degree, j in pivots):
+                return found
     return _by_relations(P, shifts)
 
 
+def _likely_counts(P: PolynomialMatrix, shifts: Sequence[int]) -> list[int] | None:
+    """How many multiples of each row the form takes at one value of the parameters."""
+    values = {x: sympy.Integer(37 + 10 * k * k) for k, x in enumerate(P.field.parameters)}
+    try:
+        sample = P.subs(values)
+    except InputError:
+        return None
+    if sample.rank() < P.nrows:
+        return None
+    transform = row_transform(sample, _by_relations(sample, shifts))
+    return [degree + 1 for degree in transform.column_degrees]
+
+
 def _normalise(P: PolynomialMatrix, shifts: Sequence[int], counts: list[int]) -> PolynomialMatrix:
-    """The Popov form of a reduced P, whose first multiples span all rows of low degree."""
+    """The Popov form, if so many multiples sᵏ·row of each row span it over the field."""
     lengths = [degree + max(counts) for degree in P.column_degrees]
     order = sorted(
         ((k + shifts[j], j, k) for j, length in enumerate(lengths) for k in range(length)),
@@ -54,13 +83,16 @@ def _normalise(P: PolynomialMatrix, shifts: Sequence[int], counts: list[int]) ->
         for row, count in zip(P.rows, counts, strict=True)
         for k in range(count)
     )
-    form, pivots = Matrix(P.field, ([row[j][k] for _, j, k in order] for row in multiples)).rref()
     place = {(j, k): column for column, (_, j, k) in enumerate(order)}
-    # A later row has a lower pivot, so the last one for each position wins.
-    lowest = {order[column][1]: row for column, row in zip(pivots, form.rows, strict=True)}
+
+    def lowest(pivots: list[int]) -> list[int]:
+        """A later pivot is a lower one, so the last for each position wins."""
+        return [column for _, column in sorted({order[c][1]: c for c in pivots}.items())]
+
+    matrix = Matrix(P.field, ([row[j][k] for _, j, k in order] for row in multiples))
     rows = (
         [P.field.polynomial(row[place[j, k]] for k in range(n)) for j, n in enumerate(lengths)]
-        for _, row in sorted(lowest.items())
+        for row in reduced_rows(matrix, lowest)
     )
     return PolynomialMatrix(P.field, rows)
 
@@ -72,7 +104,7 @@ def _by_relations(P: PolynomialMatrix, shifts: Sequence[int]) -> PolynomialMatri
     rows, columns = P.elimination.pivot_rows, P.elimination.pivot_columns
     columns, extension, minor = _pivot_columns(P[rows, :], list(columns), shifts)
     square = _square_basis(P[:, columns], rows, [shifts[j] for j in columns])
-    return (square @ extension).map(lambda entry: entry // minor)
+    return product_quotient(square, extension, minor)
 
 
 def _pivot_columns(
@@ -165,7 +197,18 @@ def right_quotient(P: PolynomialMatrix, D: PolynomialMatrix) -> PolynomialMatrix
         scaled, determinant = D.T.cramer(P.T)
         return scaled.T.map(lambda entry: entry // determinant)
     adjugate, determinant = D.cramer(D**0)
-    return (P @ adjugate).map(lambda entry: entry // determinant)
+    return product_quotient(P, adjugate, determinant)
+
+
+def product_quotient(
+    P: PolynomialMatrix, Q: PolynomialMatrix, divisor: Polynomial
+) -> PolynomialMatrix:
+    """The polynomial part of P Q / divisor. Clearing the rows of P first spares many gcds."""
+    field = P.field
+    scales = [field.common_denominator(c for x in row for c in x.coefficients) for row in P.rows]
+    product = Matrix.diagonal(field, scales) @ P @ Q
+    rows = ([x // divisor / k for x in row] for row, k in zip(product.rows, scales, strict=True))
+    return PolynomialMatrix(product.field, rows, Q.ncols)
 
 
 def divide_by_basis(
@@ -183,6 +226,15 @@ def row_transform(P: PolynomialMatrix, basis: PolynomialMatrix) -> PolynomialMat
     if rank == P.nrows:
         columns = list(range(rank)) if P.is_square else P.elimination.pivot_columns
         return right_quotient(basis[:, columns], P[:, columns])
-    W = compress_columns(P.T)[0].T
-    upper, kernel = W[:rank, :], W[rank:, :]
-    return vstack(divide_by_basis(row_transform(upper @ P, basis) @ upper, kernel)[1], kernel)
+    kernel = kernel_basis(P.T)
+    return vstack(raise_degree_until_solved(P.T, basis.T, kernel.degree - 1).T, kernel.T)
+
+
+def raise_degree_until_solved(
+    P: PolynomialMatrix, C: PolynomialMatrix, guess: int
+) -> PolynomialMatrix:
+    """The solution of P X = C with columns of least degree. One must exist."""
+    degree = max(guess, C.degree - P.degree, 0)
+    while (solution := solve_at_degree(P, C, degree)) is None:
+        degree += degree // 2 + 1
+    return solution

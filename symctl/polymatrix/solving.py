@@ -7,10 +7,16 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra import Element, PolynomialMatrix, conditions_of, unify
+from symctl.algebra import Element, PolynomialMatrix, conditions_of, merge_conditions, unify
+from symctl.algebra.fraction_free import rank_minor
 from symctl.core.errors import NoSolutionError
-from symctl.polymatrix.kernel import solve_at_degree
-from symctl.polymatrix.row_basis import divide_by_basis, popov_basis, row_transform
+from symctl.polymatrix.kernel import convolution_matrix, solve_at_degree
+from symctl.polymatrix.row_basis import (
+    divide_by_basis,
+    popov_basis,
+    raise_degree_until_solved,
+    row_transform,
+)
 
 
 def obstruction(
@@ -29,11 +35,8 @@ def least_solution(P: PolynomialMatrix, C: PolynomialMatrix) -> PolynomialMatrix
     spread = rank * max(P.degree, 0) // (P.ncols - rank) if rank < P.ncols else 0
     degree = max(C.degree - P.degree, spread - 1, 0)
     solution = solve_at_degree(P, C, degree)
-    if solution is None and not obstruction(P, C)[1].is_zero:
-        return None
-    while solution is None:
-        degree += degree // 2 + 1
-        solution = solve_at_degree(P, C, degree)
+    if solution is None and obstruction(P, C)[1].is_zero:
+        return raise_degree_until_solved(P, C, degree + 1)
     return solution
 
 
@@ -52,20 +55,34 @@ def kernel_conditions(P: PolynomialMatrix, basis: PolynomialMatrix) -> tuple[sym
     """The conditions under which a Popov basis of the right null space stays a minimal basis.
 
     P keeps its rank while a coefficient of one minor is not zero. The basis stays reduced as its
-    pivots are monic, and keeps full rank at every s while its left inverse is defined.
+    pivots are monic, and no degree can fall while the convolution matrix just below the highest
+    keeps its rank.
     """
     if not P.has_parameters:
         return ()
-    witness = simplest(P.elimination.minor.coefficients)
-    return conditions_of(P, basis, left_inverse(basis), nonzero=[witness])
+    witnesses = [simplest(P.elimination.minor.coefficients)]
+    if basis.degree > 0:
+        witnesses.append(rank_minor(convolution_matrix(P, basis.degree - 1)))
+    return conditions_of(P, basis, nonzero=witnesses)
 
 
 def basis_conditions(P: PolynomialMatrix, basis: PolynomialMatrix) -> tuple[sympy.Expr, ...]:
     """The conditions under which a basis of the rows with monic pivots stays one."""
     if not P.has_parameters:
         return ()
-    U = row_transform(P, basis)
-    return conditions_of(P, basis, U, nonzero=[U.coefficient(0).det()])
+    return transform_conditions(P, basis, row_transform(P, basis))
+
+
+def transform_conditions(
+    P: PolynomialMatrix, basis: PolynomialMatrix, U: PolynomialMatrix
+) -> tuple[sympy.Expr, ...]:
+    """The conditions under which the U of `row_transform` stays unimodular.
+
+    Division by monic pivots gives P = C·basis wherever both are defined, so the upper rows of U
+    are a left inverse of C. The lower rows complete them while they are a minimal basis.
+    """
+    own, kernel = conditions_of(P, basis, U), U[basis.nrows :, :].T
+    return merge_conditions(own, kernel_conditions(P.T, kernel)) if kernel.ncols else own
 
 
 def impossible(
