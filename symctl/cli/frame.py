@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
@@ -15,12 +16,13 @@ from symctl.cli.options import FORMATS, SUFFIXES, Options
 from symctl.cli.output import Outcome, deliver, require_safe_targets
 from symctl.cli.source import read_input
 from symctl.cli.supervision import needs_supervisor, progress, supervise
-from symctl.core.errors import InputError
+from symctl.core.errors import InputError, SymctlWarning
 
 __all__ = ["Options", "Outcome", "command", "progress", "read_input"]
 
 #: Each command's function for Typer, with the heading that it is listed under.
 COMMANDS: dict[str, tuple[Callable[..., None], str]] = {}
+_NO_PERIOD = "the input is in z but has no --dt, so it is taken to be in continuous time"
 _Body = Callable[..., Any]
 
 
@@ -64,6 +66,8 @@ def command(
             if reads:
                 reading = {key: given.pop(key) for key in ("dt", "var", "parameters")}
                 given["problem"] = read_input(given["problem"], **reading, system=system)
+                if given["problem"].var.name == "z" and not given["problem"].dt:
+                    warnings.warn(_NO_PERIOD, SymctlWarning, stacklevel=1)
             if "options" in wanted:
                 given["options"] = options
             raise typer.Exit(deliver(body(**given), options))

@@ -81,6 +81,10 @@ def test_planted_modes_are_found(planted):
     assert sorted(answer.hidden_modes) == sorted(x for x, reached in planted if not reached)
 
 
+def test_roots_beyond_the_range_of_floats_are_shown():
+    assert "about -1e-400, -1e400" in str(sc.analyze("s^2 + 10^400 s + 1"))
+
+
 def test_generic_results_have_their_conditions():
     k = sympy.Symbol("k")
     assert sc.analyze("(s+k)/(s+1)").conditions == (k - 1,)

@@ -63,6 +63,11 @@ def test_routh_in_discrete_time_is_jury(output):
     assert output("routh", "z^2 - z/2 + k", "--dt", "true").startswith("Jury")
 
 
+def test_z_without_a_period_gives_a_warning(capsys):
+    assert run(["routh", "z^2 + 0.5"]) == 0
+    assert "no --dt" in capsys.readouterr().err
+
+
 def test_smith_takes_a_rational_matrix_too(output):
     assert output("smith", "[1, 2; 3, 4]").startswith("Smith form")
     assert output("smith", G).startswith("Smith–McMillan form")

@@ -11,6 +11,7 @@ import sympy
 from symctl.algebra import Roots, merge_conditions
 from symctl.checking.analysis.wording import counts, roots_fact, verdict
 from symctl.core.document import Block, Equation, Fact, Report, Sentence, Step
+from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
 from symctl.reading import Problem
 from symctl.stability.family import family_of
@@ -89,6 +90,8 @@ class Analysis(Result):
         """Draw the poles and zeros, or with two parameters, the stability region."""
         if self.stability_region is not None:
             return self.stability_region.plot(ax=ax)
+        if not self._mapped() or any(x._polynomial.has_parameters for x in self._mapped().values()):
+            raise InputError("a plot needs roots without parameters, or exactly two parameters")
         from symctl.plotting.root_map import root_map
 
         groups = {name: roots.numeric() for name, roots in self._mapped().items() if len(roots)}
@@ -160,7 +163,9 @@ class Analysis(Result):
             blocks[:0] = [x for x in details if getattr(x, "label", "") != "Polynomial"]
         if self.dt:
             period = "not given" if self.dt is True else self.dt
-            blocks.insert(0, Fact("Sampling period", period))
+            blocks.append(Fact("Sampling period", period))
+        elif self._problem.var.name == "z":
+            blocks.append(Fact("Time base", "continuous, since no dt was given"))
         return Report(
             self._problem.title or f"Analysis of {self._subject}", self._verdict(), blocks
         )

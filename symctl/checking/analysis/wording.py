@@ -9,6 +9,8 @@ import sympy
 from symctl.algebra import Polynomial, Roots
 from symctl.core.document import Approx, Equation, Fact, PlusMinus, Sentence, Value
 
+# Past 15 digits the roots are mpmath numbers, which neither overflow nor underflow.
+_DIGITS = 16
 _TIMES = {2: "twice", 3: "three times"}
 
 
@@ -61,7 +63,7 @@ def roots_fact(label: str, roots: Roots, dt: Any) -> Fact:
             exact.append((_instability(part, dt), _repeated(_closed_form(factor, part), k)))
             continue
         mirrored = factor.field.is_real
-        for x in part.numeric():
+        for x in part.numeric(_DIGITS):
             if x.imag >= 0 or not mirrored:
                 shown = PlusMinus(x.real, 1j * x.imag) if x.imag and mirrored else x
                 rounded.append((abs(x) if dt else x.real, _repeated(shown, k)))
@@ -98,7 +100,7 @@ def _is_short(roots: Roots) -> bool:
 def _instability(roots: Roots, dt: Any) -> float:
     if roots._polynomial.has_parameters:
         return float("inf")
-    return max(abs(x) if dt else x.real for x in roots.numeric())
+    return max(abs(x) if dt else x.real for x in roots.numeric(_DIGITS))
 
 
 def _repeated(value: Value, count: int) -> Value:
@@ -111,12 +113,12 @@ def _closed_form(factor: Polynomial, roots: Roots) -> Value:
         return Sentence("the roots of {}", factor.to_sympy(roots._var))
     if factor.degree == 1:
         return Approx(roots[0])
-    if not factor.has_parameters and not roots.numeric()[0].imag:
+    if not factor.has_parameters and not roots.numeric(_DIGITS)[0].imag:
         return Sentence("{}, {}", Approx(roots[1]), Approx(roots[0]))
     centre = factor.field.to_sympy(-factor[1] / 2)
     offset = roots[1] - centre
     pair = PlusMinus(centre, offset)
     if factor.has_parameters or (centre.is_Rational and (offset / sympy.I).is_Rational):
         return pair
-    value = roots.numeric()[0]
+    value = roots.numeric(_DIGITS)[0]
     return Equation(pair, PlusMinus(value.real, 1j * abs(value.imag)), relation="≈")
