@@ -25,7 +25,8 @@ def separating_point(first: OpenSet, second: OpenSet) -> tuple[sympy.Expr, ...] 
         return None
     for one, other in ((first, second), (second, first)):
         for bound in (*other.positive, *other.nonnegative):
-            if (point := one.restricted([-bound]).find_point()) is not None:
+            beyond = one.restricted([-bound]) if bound else one  # No point meets 0 > 0.
+            if (point := beyond.find_point()) is not None:
                 return tuple(map(QQ.to_sympy, point))
     if first.find_point() is None:  # Then the second has no interior point either.
         return None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from math import cos, inf, isfinite, pi
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -15,9 +15,6 @@ from symctl.algebra.open_sets import OpenSet, Strip
 from symctl.algebra.real_sets import RealSet
 from symctl.core.errors import InputError
 from symctl.stability.family import shown
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Limits = tuple[float, float]
 _COLUMNS = 160
@@ -113,7 +110,7 @@ def _read_limits(name: str, given: Any) -> Limits:
     return lower, upper
 
 
-def plot_region(region: OpenSet, ax: Any, xlim: Any, ylim: Any, title: str) -> Figure:
+def plot_region(region: OpenSet, ax: Any, xlim: Any, ylim: Any, title: str) -> Any:
     """Draw each cell through exact slices, which crowd towards its ends, where curves turn."""
     from symctl.plotting.regions import Patch, draw_region
 

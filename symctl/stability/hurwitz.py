@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Element, Matrix, conditions_of
-from symctl.core.document import Equation, Math, Report, Step, Table
+from symctl.core.document import Equation, Fact, Math, Report, Step, Table
 from symctl.core.result import Check, result
 from symctl.reading import Parameters, Var, read_matrix
 from symctl.stability.family import read_family, shown
@@ -135,7 +135,8 @@ class HurwitzMinors(PolynomialTest):
         yield Step(
             "By Liénard and Chipart, if the coefficients all have one sign then every other minor "
             "is enough. These are the values that must be positive.",
-            Equation(list(self.lienard_chipart)),
+            Fact("Coefficients", self.lienard_chipart[: len(self.minors)]),
+            Fact("Minors", self.lienard_chipart[len(self.minors) :]),
             values=self.lienard_chipart,
         )
         yield Step(self._verdict(), stable=self.is_hurwitz)

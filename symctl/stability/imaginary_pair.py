@@ -156,13 +156,17 @@ class ImaginaryPair(Result):
             Equation(f"o({x})", odd.to_sympy(x)),
             parts=(even.to_poly(x), odd.to_poly(x)),
         )
-        reason = "The parts share a root exactly when their Sylvester matrix is singular."
-        if len(self.minors) > 1:
-            reason += (
-                " If they share just one, it is minus the quotient of the third minor by the "
-                "second, so it gives an imaginary pair when those two have the same sign."
-            )
-        yield Step(reason, Equation("S", self.sylvester), *self._minor_blocks(), minors=self.minors)
+        singular = "The parts share a root exactly when their Sylvester matrix is singular."
+        inner = Sentence(
+            f"{singular} Strike out the first row of each part and the first column; then {{}} "
+            "lacks the second column too, and {} the third. A single shared root is {}, so it "
+            "gives an imaginary pair when the two minors have the same sign.",
+            Math("S_0"),
+            Math("S_1"),
+            Math("-det S_1/det S_0"),
+        )
+        blocks = [Equation("S", self.sylvester), *self._minor_blocks()]
+        yield Step(inner if self.minors[1:] else singular, *blocks, minors=self.minors)
         if self._common.degree > 0:
             common = self._common.to_sympy(x)
             reason = "Each negative root of their greatest common divisor gives one pair."

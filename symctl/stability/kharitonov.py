@@ -152,5 +152,7 @@ def _pair(item: Any) -> list[Any]:
     if isinstance(item, sympy.Interval):
         return [item.start, item.end]
     return (
-        list(item) if isinstance(item, list | tuple) or getattr(item, "ndim", 0) else [item, item]
+        list(item)
+        if isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0
+        else [item, item]
     )

@@ -24,6 +24,7 @@ from symctl.algebra.images import (
 )
 from symctl.algebra.multivariate import in_parameter
 from symctl.algebra.real_sets import RealSet, real_number
+from symctl.core.errors import UndecidedError
 from symctl.reading import exact_period
 from symctl.stability.family import Family
 from symctl.stability.minors import is_degenerate, scaled_rows
@@ -33,17 +34,20 @@ from symctl.stability.minors import is_degenerate, scaled_rows
 class Frequency:
     """A point jν of the imaginary axis, as a frequency of the time base `dt`.
 
-    In discrete time it stands for z = (1 + jν)/(1 - jν). The exact ν², which can be costly,
-    comes from `square`, and is None at infinity.
+    In discrete time it stands for z = (1 + jν)/(1 - jν). `source` is the exact ν², a function
+    that finds it if that is costly, or None at infinity.
     """
 
     position: float
-    square: Callable[[], RealAlgebraic | None]
+    source: RealAlgebraic | Callable[[], RealAlgebraic] | None
     dt: object = 0
 
     @classmethod
     def of(cls, square: RealAlgebraic | None, dt: object) -> Frequency:
-        return cls(inf if square is None else sqrt(float(square)), lambda: square, dt)
+        return cls(inf if square is None else sqrt(float(square)), square, dt)
+
+    def square(self) -> RealAlgebraic | None:
+        return self.source() if callable(self.source) else self.source
 
     def __float__(self) -> float:
         if not self.dt:
@@ -53,11 +57,18 @@ class Frequency:
 
     def to_sympy(self) -> sympy.Expr:
         square = self.square()
-        position = sympy.oo if square is None else square_root(square).to_sympy()
+        position = sympy.oo if square is None else _exact_root(square)
         if not self.dt:
             return position
         angle = sympy.atan(position, evaluate=not isinstance(position, sympy.CRootOf))
         return 2 * angle / exact_period(self.dt)
+
+
+def _exact_root(square: RealAlgebraic) -> sympy.Expr:
+    try:
+        return square_root(square).to_sympy()
+    except UndecidedError:  # Over ℚ(π) only a nested radical can name it.
+        return sympy.sqrt(square.to_sympy())
 
 
 class Line:

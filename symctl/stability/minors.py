@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from operator import floordiv, truediv
+from collections.abc import Sequence
 from typing import Any
 
 from symctl.algebra import Element, Polynomial
+from symctl.algebra.multivariate import exact_quotient
 
 
 def scaled_rows(descending: Sequence[Any]) -> list[list[Any]]:
@@ -15,15 +15,13 @@ def scaled_rows(descending: Sequence[Any]) -> list[list[Any]]:
     The coefficients are field elements or polynomials. Every division is exact, so the entries
     are polynomials in them. The list ends early after a row that starts with zero.
     """
-    divide: Callable[[Any, Any], Any]
-    divide = floordiv if isinstance(descending[0], Polynomial) else truediv
     rows = [list(descending[0::2]), list(descending[1::2])][: len(descending)]
     while len(rows) < len(descending) and rows[-1][0]:
         upper, lower = rows[-2:]
         row = [lower[0] * x for x in upper[1:]]
         for i, y in enumerate(lower[1:]):
             row[i] = row[i] - upper[0] * y
-        rows.append([divide(x, rows[-3][0]) for x in row] if len(rows) > 3 else row)
+        rows.append([exact_quotient(x, rows[-3][0]) for x in row] if len(rows) > 3 else row)
     return rows
 
 

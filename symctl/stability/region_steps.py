@@ -77,6 +77,9 @@ def _bound(branch: Branch | None, y: sympy.Symbol, infinite: sympy.Expr) -> Valu
 
 def region_steps(family: Family, region: OpenSet, search: Search) -> Iterator[Step]:
     """The inequalities, then the cells or the point."""
+    if not family.undefined:
+        yield Step("The degree drops, or the input is undefined, on the whole of this slice.")
+        return
     yield from family.steps()
     reason = (
         "By the criterion of Liénard and Chipart, every coefficient and every other Hurwitz minor "

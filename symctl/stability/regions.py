@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
@@ -31,9 +31,6 @@ from symctl.stability.sets import (
     read_named_family,
     set_of,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _OFFSETS = (0, 1, -1, 10, Rational(-1, 3))
 
@@ -61,7 +58,7 @@ class StabilityRegion(Result):
 
     def contains(self, *point: Any) -> bool:
         """Whether a point is in the region, decided exactly."""
-        if len(point) == 1 and isinstance(point[0], list | tuple | sympy.Tuple):
+        if len(point) == 1 and isinstance(point[0], Iterable) and not isinstance(point[0], str):
             point = tuple(point[0])
         if len(point) != len(self.parameters):
             names = ", ".join(map(str, self.parameters))
@@ -119,7 +116,7 @@ class StabilityRegion(Result):
         """For two parameters: open cells that fill the region, up to some vertical lines."""
         return tuple(cells_of(self._plane("the list of cells")))
 
-    def plot(self, ax: Any = None, *, xlim: Any = None, ylim: Any = None) -> Figure:
+    def plot(self, ax: Any = None, *, xlim: Any = None, ylim: Any = None) -> Any:
         """Draw a region in two parameters from exact slices. The default view shows every cell."""
         return plot_region(self._plane("a plot"), ax, xlim, ylim, "Stable region")
 

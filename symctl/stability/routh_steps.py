@@ -46,6 +46,8 @@ def terms_table(terms: Sequence[tuple[Sequence[sympy.Expr], sympy.Expr]], family
 
 def counts_text(counts: RootCounts, dt: object = 0) -> str:
     """Where the roots lie, in words."""
+    if not sum(counts):
+        return "no roots at all"
     first, on, beyond = counted(counts.stable), counts.boundary or "none", counts.unstable or "none"
     if dt:
         return f"{first} inside the unit circle, {on} on it and {beyond} outside"
@@ -89,8 +91,8 @@ def _repair_step(array: RouthArray, k: int, var: sympy.Symbol) -> Step:
             "symmetric about the origin. The coefficients of its derivative replace the zeros.",
             label,
         ),
-        Equation(Math(f"a({var})"), auxiliary.to_sympy(var)),
-        Equation(Math(f"a'({var})"), auxiliary.derivative().to_sympy(var)),
+        Equation(Math(f"p_a({var})"), auxiliary.to_sympy(var)),
+        Equation(Math(f"p_a'({var})"), auxiliary.derivative().to_sympy(var)),
         row=k,
         auxiliary=auxiliary.to_poly(var),
     )
@@ -103,12 +105,9 @@ def routh_steps(family: Family, array: RouthArray, counts: RootCounts | None) ->
     if lost := family.polynomial.degree - array.degree:
         yield Step(f"The degree has dropped by {lost}: the polynomial has {counted(lost)} at -1.")
     yield Step(
-        Sentence(
-            "The first two rows take the coefficients by turns. Below them each entry is {}, where "
-            "{} and {} start the two rows above it, and {} and {} stand in the next column.",
-            Math("b - a d/c", r"b - a d / c"),
-            *map(Math, "acbd"),
-        ),
+        "The first two rows take the coefficients by turns. For each later row, take the row two "
+        "above, subtract the multiple of the row above that cancels its first entry, and drop "
+        "that entry.",
         routh_table(array, var),
         table=exact_rows(array.rows),
     )

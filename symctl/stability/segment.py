@@ -13,12 +13,12 @@ from symctl.algebra import Polynomial, RealAlgebraic, real_roots
 from symctl.algebra.multivariate import parameter_element
 from symctl.algebra.real_sets import RealSet
 from symctl.algebra.signs import is_stable_polynomial
-from symctl.core.document import Block, Fact, Report, Sentence, Step
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
 from symctl.reading import Var, common_dt, read_problem
 from symctl.stability.family import read_family
-from symctl.stability.set_steps import ends_table, shown_number, shown_set
+from symctl.stability.set_steps import ends_table, shown_set
 from symctl.stability.sets import StabilitySet, set_of
 
 _WEIGHT = sympy.Symbol("lambda")
@@ -84,16 +84,24 @@ class SegmentTest(Result):
     def _verdict(self) -> Sentence | str:
         if self._witness is None:
             return "Stable: so is every member of the segment."
-        template = "Not stable: the member at {} = {} is not."
-        return Sentence(template, _WEIGHT, shown_number(self._witness))
+        template = "Not stable: the member at {} is not."
+        return Sentence(template, Equation(_WEIGHT, self.counterexample))
 
     def _derive(self) -> Iterator[Step]:
-        template = "Give the second end the weight {} and the first the rest, and sweep {}."
-        yield Step(Sentence(template, _WEIGHT, shown_set(_WEIGHT, _UNIT)))
+        family = self._sweep._line.family
+        whole = (
+            family.polynomial.to_sympy(family.var)
+            if family.source is None
+            else family.source.to_sympy()
+        )
+        letter = "p" if family.source is None else "A"
+        ends = [Equation(f"{letter}_{k}", whole.subs(_WEIGHT, k)) for k in (0, 1)]
+        member = Math(f"(1 - λ) {letter}_0 + λ {letter}_1")
+        yield Step(Sentence("The members are {} for {}.", member, shown_set(_WEIGHT, _UNIT)), *ends)
         yield from self._sweep.steps
         for value in self._lower_degree.ends:
-            template = "At {} = {} the degree drops, and the polynomial that is left is stable."
-            yield Step(Sentence(template, _WEIGHT, shown_number(value)))
+            template = "At {} the degree drops, and the polynomial that is left is stable."
+            yield Step(Sentence(template, Equation(_WEIGHT, value.to_sympy())))
         yield Step(self._verdict(), stable=self.stable)
 
     def _report(self) -> Report:

@@ -47,7 +47,10 @@ def shown_set(parameter: sympy.Symbol, values: RealSet) -> Where:
     try:
         return Where(parameter, values.set)
     except UndecidedError:
-        return Where(parameter, sympy.Union(*(sympy.Interval.open(*b) for b in values.bounds)))
+        parts = (
+            sympy.Interval(*x.bounds, not x.lower_closed, not x.upper_closed) for x in values.pieces
+        )
+        return Where(parameter, sympy.Union(*parts))
 
 
 def shown_frequency(frequency: Frequency, short: bool) -> Value:
@@ -74,7 +77,9 @@ def verdict(line: Line, domain: RealSet, stable: RealSet) -> Sentence:
         return Sentence("{} for no value of {}{}.", goal, name, among)
     if stable == domain:
         return Sentence("{} for every value of {}{}.", goal, name, among)
-    return Sentence("{} exactly when {}{}.", goal, shown_set(name, stable), among)
+    where = shown_set(name, stable)
+    rounded = " The ends are rounded." * where.values.has(sympy.Float)
+    return Sentence("{} exactly when {}{}." + rounded, goal, where, among)
 
 
 def _event(line: Line, frequency: Frequency) -> str:

@@ -58,7 +58,11 @@ class PolynomialTest(Result):
     ) -> Report:
         """The report, whose verdict is the stable set or region if there are parameters."""
         headline, details = self._parameter_report() if self.parameters else (verdict(), [])
-        return Report(title, headline, [*details, *self._shown_polynomials(), *blocks])
+        own = [*self._shown_polynomials(), *blocks]
+        # Inequalities complete the sentence of the verdict, so they follow it at once.
+        return Report(
+            title, headline, [*details, *own] if self.parameters[1:] else [*own, *details]
+        )
 
     def _parameter_steps(self) -> Iterable[Step]:
         """How the stable set or region is found, once the polynomial has been introduced."""

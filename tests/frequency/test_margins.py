@@ -78,6 +78,12 @@ def test_gain_margins_hold_the_positive_ends_of_the_gain_set(n, d, discrete):
         assert all(any(sympy.simplify(end - x) == 0 for x, _ in found.gain) for end in ends)
 
 
+def test_a_transcendental_gain():
+    found = sc.margins("pi/(s(s+1))")
+    assert float(found.phase[0][1]) == pytest.approx(((0.25 + np.pi**2) ** 0.5 - 0.5) ** 0.5)
+    assert found.verify()
+
+
 def test_hidden_modes_count():
     assert not sc.margins(sc.ss("[-1, 0; 0, 2]", "[1; 0]", "[1, 1]")).stable
 

@@ -68,6 +68,14 @@ def test_algebraic_ends():
     assert found.set.end not in found
 
 
+def test_an_end_that_sympy_cannot_name():
+    found = sc.stability_set("s + k^3 + k - pi")
+    assert found.contains(1.2392) and not found.contains(1.2391) and found.verify()
+    assert "rounded" in str(found)
+    with pytest.raises(sc.UndecidedError):
+        _ = found.set
+
+
 def test_excluded_values_are_listed():
     found = sc.stability_set("(k-1)s + 1/(k+2)")
     assert (found.degree_drops, found.undefined) == ((1,), (-2,))
