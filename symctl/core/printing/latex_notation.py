@@ -83,7 +83,7 @@ class LatexNotation(Notation):
             return (r"\frac" if numeric else r"\dfrac") + "{{{}}}{{{}}}".format(*parts)
         below = self.product(bottom)
         if len(bottom) > 1:
-            below = rf"\bigl[{below}\bigr]"
+            below = rf"\bigl({below}\bigr)"
         text = rf"{self.product(top)} {BREAK}\big/ {below}"
         return self.brackets(text) if numeric else text
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from symctl.core.document import Listing
+from symctl.core.document import Listing, Value
 from symctl.core.printing.latex_notation import LatexNotation
 from symctl.core.printing.notation import unmarked
 from symctl.core.printing.text import aligned_matrix
@@ -12,10 +12,20 @@ from symctl.core.printing.values import Formulas, Grid, normal
 _LONGEST_LINE = 60
 
 
+def _complete(listing: Listing) -> list[tuple[str, Value]]:
+    """The parts. Where the variable does not occur, a parameter could be taken for it."""
+    parts = dict(listing.parts)
+    symbols = sorted(getattr(parts.get(""), "free_symbols", ()), key=str)
+    default = "z" if "dt" in parts else "s"
+    if symbols and not {"var", "parameters"} & {*parts} and default not in map(str, symbols):
+        parts["parameters"] = tuple(symbols)
+    return list(parts.items())
+
+
 def listing_text(listing: Listing) -> str:
     """One `name = value` after another; a long matrix takes a line for each row."""
     formula, lines = Formulas(TextNotation(readable=True)), []
-    for name, part in listing.parts:
+    for name, part in _complete(listing):
         value, before = normal(part), f"{name} = " if name else ""
         if isinstance(value, Grid) and value.rows and value.ncols:
             cells = formula.cells(value)
@@ -31,7 +41,7 @@ def listing_text(listing: Listing) -> str:
 def listing_latex(listing: Listing) -> str:
     """One formula, without dollar signs."""
     formula, parts = Formulas(LatexNotation(readable=True)), []
-    for name, value in listing.parts:
+    for name, value in _complete(listing):
         before = "" if not name else f"{name} = " if len(name) == 1 else rf"\mathrm{{{name}}} = "
         parts.append(before + (r"\mathrm{True}" if value is True else unmarked(formula(value))))
     return r", \quad ".join(parts)

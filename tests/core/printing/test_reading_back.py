@@ -44,7 +44,7 @@ def test_a_polynomial_matrix_reads_back(data, names, shape, var):
 def test_a_transfer_matrix_reads_back(data, names, shape, dt):
     var, symbols = sc.z if dt else sc.s, sympy.symbols(names)
     denominator = data.draw(matrices(var, (1, 1), symbols))[0] or 1
-    G = sc.tf(data.draw(matrices(var, shape, symbols)) / denominator, dt=dt)
+    G = sc.tf(data.draw(matrices(var, shape, symbols)) / denominator, dt=dt, var=var)
     for text in printed(G):
         assert sc.tf(text) == G, text
         assert float(sc.tf(text).dt) == float(dt)
@@ -66,9 +66,10 @@ def test_a_state_space_model_reads_back(data, names, shape, dt):
         sc.PolyMatrix([[sum(sc.s**k for k in range(60))]]),
         sc.PolyMatrix([[sympy.Integer(7) ** 6000 * sc.s]]),
         sc.PolyMatrix("[(1+2j)s, 2j; j, 2^(1/3) s]"),
+        sc.PolyMatrix("[1/k, 2]", "s"),
         sc.ss("[2, 3]"),
     ],
-    ids=["wide", "many terms", "many digits", "radicals", "no states"],
+    ids=["wide", "many terms", "many digits", "radicals", "no variable", "no states"],
 )
 def test_an_extreme_model_is_printed_whole(model):
     read = sc.ss if isinstance(model, sc.StateSpace) else sc.PolyMatrix
@@ -93,7 +94,7 @@ def test_a_value_in_a_report_is_printed_as_itself(data, names):
     """Reports rewrite more freely than models do, but never change a value."""
     symbols = sympy.symbols(names)
     top, bottom = data.draw(matrices(sc.s, (2, 1), symbols))
-    G = sc.tf(top / (bottom or 1) + data.draw(numbers) / 2 + sympy.S.Half)
+    G = sc.tf(top / (bottom or 1) + data.draw(numbers) / 2 + sympy.S.Half, var=sc.s)
     for value in (G.to_sympy()[0], G._matrix[0, 0].factored(sc.s)):
         for printer in (sc.text, sc.latex):
             text = printer(value, full=True)
