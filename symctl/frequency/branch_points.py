@@ -7,10 +7,19 @@ A zero of the discriminant need not be such a point, since two branches may mere
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import count
 from math import comb
 
-from symctl.algebra import Polynomial, PolynomialMatrix, RationalMatrix, hstack, lcm_of, product_of
+from symctl.algebra import (
+    Polynomial,
+    PolynomialMatrix,
+    RationalMatrix,
+    ResidueField,
+    hstack,
+    lcm_of,
+    product_of,
+)
 
 Curve = Sequence[Polynomial]
 
@@ -29,19 +38,64 @@ def discriminant(curve: Curve) -> Polynomial:
     return PolynomialMatrix(field, rows).det() // curve[-1] * (-1) ** comb(degree, 2)
 
 
+def _shifted(curve: Curve, offset: Polynomial | int) -> list[Polynomial]:
+    """F(λ + offset)."""
+    terms = list(enumerate(curve))
+    return [
+        sum((c * (offset ** (i - k) * comb(i, k)) for i, c in terms[k:]), curve[0] * 0)
+        for k in range(len(curve))
+    ]
+
+
 def _with_finite_roots(curve: Curve, place: Polynomial) -> Curve:
     """The curve of 1/(λ - c), for an integer c that no root approaches at the place."""
-    for offset in count():
-        shifted = [
-            sum(
-                (c * (comb(i, k) * offset ** (i - k)) for i, c in enumerate(curve) if i >= k),
-                place * 0,
-            )
-            for k in range(len(curve))
-        ]
-        if shifted[0].gcd(place).degree == 0:
+    shifts = (_shifted(curve, offset) for offset in count())
+    return next(x for x in shifts if x[0].gcd(place).degree == 0)[::-1]
+
+
+def _order(polynomial: Polynomial, place: Polynomial) -> int:
+    order = 0
+    while place.divides(polynomial):
+        polynomial, order = polynomial // place, order + 1
+    return order
+
+
+def _by_polygon(curve: Curve, place: Polynomial, *, small_only: bool = False) -> bool | None:
+    """Expand the roots in powers of an irreducible place, by Newton's polygon.
+
+    True if a fractional power occurs, and None if the expansion needs a larger field.
+    """
+    orders = {k: _order(c, place) for k, c in enumerate(curve) if c}
+    residues, start, settled = ResidueField(place), 0, True
+    while start < len(curve) - 1:
+        power, end = max(
+            (Fraction(orders[start] - order, k - start), k)
+            for k, order in orders.items()
+            if k > start
+        )
+        if small_only and power <= 0:
             break
-    return shifted[::-1]
+        if power.denominator > 1:
+            return True
+        # Put λ = place^power·μ. The roots μ that are units are those of this edge.
+        least = orders[start] + start * int(power)
+        shifts = [k * int(power) - least for k in range(len(curve))]
+        scaled = [
+            c * place**shift if shift >= 0 else c // place**-shift
+            for c, shift in zip(curve, shifts, strict=True)
+        ]
+        edge = residues.polynomial(residues.reduce(c) for c in scaled[start : end + 1])
+        for factor, multiplicity in edge.squarefree_factors():
+            if multiplicity > 1:
+                deeper = None
+                if factor.degree == 1:
+                    centred = _shifted(scaled, (-factor[0]).polynomial)
+                    deeper = _by_polygon(centred, place, small_only=True)
+                if deeper:
+                    return True
+                settled = settled and deeper is not None
+        start = end
+    return False if settled else None
 
 
 def _singular_derivative(curve: Curve, order: int) -> Polynomial:
@@ -79,10 +133,23 @@ def _branching(curve: Curve, place: Polynomial, multiplicity: int) -> Polynomial
         return place
     if len(curve) == 3:
         return place**0
-    # Conjugate series part at an exponent of at most half the multiplicity. If it is a fraction,
-    # the next derivative has a pole.
+    found = (f for f, _ in place.factors() if _branches_at(curve, f, multiplicity))
+    return product_of(place.field, found)
+
+
+def _branches_at(curve: Curve, place: Polynomial, multiplicity: int) -> bool:
+    verdict = _by_polygon(curve, place)
+    return _by_derivative(curve, place, multiplicity) if verdict is None else verdict
+
+
+def _by_derivative(curve: Curve, place: Polynomial, multiplicity: int) -> bool:
+    """A slower test that needs no larger field.
+
+    Conjugate series part at a power of at most half the multiplicity of the discriminant. If that
+    power is a fraction, the next derivative has a pole.
+    """
     finite = _with_finite_roots(curve, place)
-    return place.gcd(_singular_derivative(finite, multiplicity // 2 + 1))
+    return place.divides(_singular_derivative(finite, multiplicity // 2 + 1))
 
 
 def branch_polynomial(curve: Curve) -> Polynomial:

@@ -169,7 +169,7 @@ class Nyquist(Result):
         if self.contour_poles:
             effect = "enclosed" if self.indent == "left" else "left out"
             passing = (
-                f" The contour is indented round the {_plural(self.contour_poles, 'mode')} on the "
+                f" The contour is indented round {_plural(self.contour_poles, 'mode')} on the "
                 f"{boundary}, which {'is' if self.contour_poles == 1 else 'are'} {effect}."
             )
         yield Step(

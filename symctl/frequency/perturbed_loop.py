@@ -60,7 +60,9 @@ def sample_loop(
     plant, controller = map(tf, parts)
     S = sensitivity(plant, controller, side)
     sampler = Sampler(S**0 - S)
-    omega = adaptive_grid(sampler) if omega is None else omega
+    if omega is None:
+        omega = adaptive_grid(sampler)
+        omega = omega[~Sampler(plant).on_pole(omega)]
     size = read_uncertainty(uncertainty, plant, omega, len(read_frequencies(omega)), digits)
     stable = internally_stable(*parts)
     return SampledLoop(plant, controller, side, stable, omega, size, sampler(omega, digits), digits)

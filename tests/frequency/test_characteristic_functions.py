@@ -2,9 +2,18 @@ from dataclasses import replace
 
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 import symctl as sc
+from symctl.algebra import QQ
+from symctl.frequency.branch_points import (
+    _by_derivative,
+    _by_polygon,
+    _order,
+    _shifted,
+    discriminant,
+)
 from tests.support.loci_plants import BRANCHED, SKEWED, state_models
 
 s = sc.s
@@ -49,6 +58,25 @@ def test_branch_points_are_not_just_zeros_of_the_discriminant(G, finite, at_infi
     (factor,) = found = sc.characteristic_functions(G)
     assert list(found.branch_points) == finite
     assert factor.branches_at_infinity == at_infinity
+
+
+@given(
+    st.lists(st.tuples(st.integers(1, 2), st.integers(0, 3)), min_size=3, max_size=3), st.booleans()
+)
+def test_the_polygon_agrees_with_the_derivatives(terms, quadratic):
+    x = QQ.variable
+    place = x * x + 1 if quadratic else x
+    curve = _shifted([*(place**power * (x + c) for c, power in terms), x**0], x + 1)
+    multiplicity = _order(discriminant(curve), place)
+    assume(curve[0] and multiplicity < 8)
+    assert _by_polygon(curve, place) == _by_derivative(curve, place, multiplicity)
+
+
+@pytest.mark.parametrize(("power", "branched"), [(1, True), (2, False)])
+def test_a_pair_of_double_roots_outside_the_field(power, branched):
+    # (λ² - 2)² = s^power (s + 1)
+    G = f"[0, 1, 0, 0; 0, 0, 1, 0; 0, 0, 0, 1; s^{power} (s+1) - 4, 0, 4, 0]"
+    assert (0 in list(sc.characteristic_functions(G).branch_points)) == branched
 
 
 def test_repeated_and_zero_eigenfunctions():

@@ -28,6 +28,8 @@ from symctl.systems.loading import System, as_system
 from symctl.systems.transfer import TransferMatrix, tf
 
 _NULLITY = Math("η̄", r"\bar\eta")
+# Past this degree of denominator, a basis is too long to read and slow to find.
+_LARGEST_SHOWN = 10
 
 
 @result
@@ -256,6 +258,8 @@ class CommutativeControllers(Result):
             Fact("Fixed modes", self.fixed_modes if len(self.fixed_modes) else "none"),
             Fact("Degrees of freedom", self.nullity),
         ]
+        if self._plant._matrix.denominator.degree > _LARGEST_SHOWN:
+            return Report("Commutative controllers", self._verdict(), blocks)
         if self.exists and self.is_stable_plant:
             form = Math("K = Q(I - GQ)⁻¹")
             blocks.append(
