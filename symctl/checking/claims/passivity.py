@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import sympy
-
 from symctl.algebra import Matrix, field_of
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.checking.claims import Given, Outcome, Problem, claim, holds, require
@@ -125,7 +123,7 @@ def _spr_synthesis(problem: Problem, given: Given) -> Iterator[Outcome]:
         P = _sized(given, "P", model.nstates, model.nstates)
         conditions = design_conditions(S, F.value, K.value, P.value, wanted)
         if all(condition.holds for condition in conditions):
-            matrices: list[sympy.ImmutableMatrix] = [x.value.to_sympy() for x in (F, K, P)]
+            matrices = F.value.to_sympy(), K.value.to_sympy(), P.value.to_sympy()
             yield Outcome("exact", result=SPRDesign(model, *matrices, "given", wanted, False))
             return
         if S.D.is_zero and not S.dt:

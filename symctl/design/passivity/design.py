@@ -122,8 +122,8 @@ class SPRDesign(Result):
         elif self._chose_mixing:
             reason = "Choose a mixing that meets both, as an exact count of its zeros confirms."
         gain = (self._matrices()[0] @ first_markov(S._exact_())).to_sympy()
-        blocks = [Equation("F", self.F), Equation(name, gain), Fact("Zeros", self.zeros)]
-        yield Step(reason, *blocks, F=self.F, zeros=self.zeros)
+        shown = Equation("F", self.F), Equation(name, gain), Fact("Zeros", self.zeros)
+        yield Step(reason, *shown, F=self.F, zeros=self.zeros)
 
     def _inequality_step(self) -> Step:
         if not self.system._D.is_zero:
@@ -151,7 +151,9 @@ class SPRDesign(Result):
                 Sentence(
                     "The free response stays in the ellipsoid {}. A signal {} stays within a bound "
                     "{} on it exactly when {} is positive semidefinite.",
-                    *map(Math, ("xᵀPx ≤ x_0ᵀPx_0", "Mx", "b", "b²P - (x_0ᵀPx_0) MᵀM")),
+                    Math("xᵀPx ≤ x₀ᵀPx₀", r"x^T P x \le x_0^T P x_0"),
+                    *map(Math, ("Mx", "b")),
+                    Math("b²P - (x₀ᵀPx₀) MᵀM", "b^2 P - (x_0^T P x_0) M^T M"),
                 ),
                 *self._asked(),
             )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.linalg import matrix_balance
 from scipy.optimize import least_squares, minimize
 
 _STARTS = 24
@@ -61,28 +62,37 @@ def hurwitz_combinations(columns: np.ndarray) -> Iterator[np.ndarray]:
             yield weights
 
 
+def _orthonormal(M: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(M T, T), where the columns of M T are an orthonormal basis of those of M."""
+    sizes = np.linalg.norm(M, axis=0)
+    sizes[sizes == 0] = 1
+    left, values, right = np.linalg.svd(M / sizes, full_matrices=False)
+    kept = values > 1e-13 * values.max(initial=0)
+    return left[:, kept], right[kept].T / values[kept] / sizes[:, None]
+
+
 def stabilising_gains(A: np.ndarray, B: np.ndarray, C: np.ndarray, dt: Any) -> Iterator[np.ndarray]:
     """Gains L that may make A - B L C stable, by descent on its least stable eigenvalue."""
+    A, (units, _) = matrix_balance(A, permute=False, separate=True)
+    (B, inputs), (columns, outputs) = _orthonormal(B / units[:, None]), _orthonormal((C * units).T)
+    C, shape = columns.T, (B.shape[1], columns.shape[1])
     scale = 1.0 if dt else np.abs(np.linalg.eigvals(A)).max() or 1.0
-    sizes = np.outer(np.linalg.norm(B, axis=0), np.linalg.norm(C, axis=1))
-    units = scale / np.where(sizes > 0, sizes, 1)
 
     def instability(x: np.ndarray) -> tuple[float, np.ndarray]:
-        values, vectors = np.linalg.eig(A - B @ (units * x.reshape(units.shape)) @ C)
-        excess = np.abs(values) - 1 if dt else values.real / scale
+        values, vectors = np.linalg.eig(A / scale - B @ x.reshape(shape) @ C)
+        excess = np.abs(values) - 1 if dt else values.real
         k = excess.argmax()
         if excess[k] < -0.1:
             return -0.1, np.zeros(len(x))
-        slope = -np.outer(np.linalg.pinv(vectors)[k] @ B, C @ vectors[:, k]) * units
-        slope = slope * (np.abs(values[k]) / values[k] if dt else 1 / scale)
-        return excess[k], slope.real.ravel()
+        slope = -np.outer(np.linalg.pinv(vectors)[k] @ B, C @ vectors[:, k])
+        return excess[k], (slope * np.abs(values[k]) / values[k] if dt else slope).real.ravel()
 
-    for index in range(_STARTS):
+    for index in range(2 * _STARTS if all(shape) else 0):
         try:
             with np.errstate(all="ignore"):
-                start = _spread(index, units.size) * (0.3, 1, 5)[index % 3]
+                start = _spread(index, shape[0] * shape[1]) * (0.3, 1, 5, 30)[index % 4]
                 best = minimize(instability, start, jac=True, options={"maxiter": 100})
         except np.linalg.LinAlgError:
             continue
         if best.fun < 0:
-            yield units * best.x.reshape(units.shape)
+            yield inputs @ best.x.reshape(shape) @ outputs.T * scale

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import Any
@@ -173,7 +174,11 @@ class MinimumPhaseOutputs(Result):
             return "No minimum-phase mixing was found, and none was ruled out."
         if len(self.parameters) == 1:
             template = "The mixing {} is minimum phase exactly when {}."
-            return Sentence(template, Math("F = f_1 [1, f_2]"), Where(self.parameters[0], self.set))
+            return Sentence(
+                template,
+                Math("F = f1 [1, f2]", "F = f_1 [1, f_2]"),
+                Where(self.parameters[0], self.set),
+            )
         return "There are mixings of the outputs that are minimum phase."
 
     def _derive(self) -> Iterator[Step]:
@@ -194,12 +199,12 @@ class MinimumPhaseOutputs(Result):
                 reason, Equation("g", own.common.factored(var)), common=own.common.to_poly(var)
             )
         if self.parameters:
-            weights = ", ".join(f"f_{k + 2}" for k in range(len(self.parameters)))
+            form = "f1 [1, " + ", ".join(map(str, self.parameters)) + "]"
             yield Step(
                 Sentence(
                     "Scaling a mixing moves no zero, and a small change keeps them stable. So if "
                     "any mixing works, one of the form {} does.",
-                    Math(f"f_1 [1, {weights}]"),
+                    Math(form, re.sub(r"f(\d+)", r"f_{\1}", form)),
                 )
             )
         if len(self.parameters) in (1, 2):

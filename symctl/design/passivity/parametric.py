@@ -10,11 +10,12 @@ import sympy
 
 from symctl.algebra import QQ, RationalFunction, field_of, sample_points
 from symctl.algebra.real_sets import RealSet
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, Table, Where
+from symctl.core.document import Equation, Fact, Report, Sentence, Step, Table, Where
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.design.passivity.critical import Grade, Sweep, grade_of
 from symctl.design.passivity.decision import has_contractive_scattering
+from symctl.design.passivity.realness_steps import opening_step
 from symctl.design.passivity.witness import reason_for
 from symctl.reading import read_scalar
 from symctl.stability.assumptions import domain_of
@@ -133,7 +134,9 @@ class SPRSet(Result):
             reason = "The sums of the principal minors of the Hermitian part must not be negative."
         if self.G.dt:
             reason = f"Put z = (1 + jω)/(1 - jω), which runs round the unit circle. {reason}"
-        yield Step(reason, *(Equation(Math(f"e_{n}"), e) for n, e in enumerate(sums, 1)), sums=sums)
+        names = ["Re G"] if self.G.ninputs == 1 else [f"e_{n + 1}" for n in range(len(sums))]
+        yield opening_step(self.G)
+        yield Step(reason, *map(Equation, names, sums), sums=sums)
         points = tuple(point.to_sympy() for point in sweep.points)
         yield Step(
             Sentence(

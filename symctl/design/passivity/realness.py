@@ -20,7 +20,7 @@ from symctl.design.passivity.decision import (
     strictness,
 )
 from symctl.design.passivity.diagram import nyquist_diagram
-from symctl.design.passivity.realness_steps import realness_steps
+from symctl.design.passivity.realness_steps import opening_step, realness_steps
 from symctl.design.passivity.witness import SPRWitness, confirms, reason_for, witness_of
 from symctl.systems.loading import System, as_system
 from symctl.systems.statespace import StateSpace, ss
@@ -103,9 +103,10 @@ class SPRTest(Result):
         return "The system is not positive real."
 
     def _derive(self) -> Iterator[Step]:
+        yield opening_step(self.G)
         yield from realness_steps(self._test, self.G.var)
         yield Step(f"{self.reason} {self._verdict()}", witness=self.witness)
-        if self.is_spr:
+        if self.epsilon is not None:
             var = self.G.var
             moved = (1 - self.epsilon) * var if self.G.dt else var - self.epsilon
             yield Step(

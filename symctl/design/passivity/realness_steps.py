@@ -9,9 +9,18 @@ import sympy
 from symctl.algebra import QQ, RationalFunction
 from symctl.core.document import Block, Equation, Math, Sentence, Step
 from symctl.design.passivity.decision import Realness
+from symctl.systems.transfer import TransferMatrix
 
 _OMEGA = sympy.Symbol("omega")
 _S = sympy.Symbol("s")
+
+
+def opening_step(G: TransferMatrix) -> Step:
+    """The system, and the definition that it is tested against."""
+    shown, region = G.to_sympy(), "|z| > 1" if G.dt else "Re s > 0"
+    template = "The system is positive real when it is analytic, with {}, wherever {}."
+    reason = Sentence(template, Math("G + G* ⪰ 0", r"G + G^* \succeq 0"), Math(region))
+    return Step(reason, Equation("G", shown[0] if G.shape == (1, 1) else shown), G=G)
 
 
 def realness_steps(test: Realness, var: sympy.Symbol) -> Iterator[Step]:
@@ -31,8 +40,8 @@ def realness_steps(test: Realness, var: sympy.Symbol) -> Iterator[Step]:
     left, axis, right = test.counts
     yield Step(
         "A positive real function has no pole to the right of the imaginary axis, and only simple "
-        f"poles on it. The denominator has {left} roots to the left, {axis} on the axis and "
-        f"{right} to the right.",
+        f"poles on it. The roots of the denominator number {left} to the left, {axis} on "
+        f"the axis and {right} to the right.",
         Equation("d", test.H.denominator.factored(var)),
         counts=test.counts,
     )
@@ -59,7 +68,7 @@ def _residue_step(test: Realness) -> Step:
     for point, residue in residues.items():
         value = residue[0] if residue.shape == (1, 1) else residue
         relation = "≈" if point.has(sympy.Float) else "="
-        blocks.append(Equation(Sentence("residue at {}", point), value, relation=relation))
+        blocks += [Sentence("At {}:", point), Equation("R", value, relation=relation)]
     needed = "real and positive" if test.H.nrows == 1 else "Hermitian and positive semidefinite"
     return Step(
         f"The residue at each pole on the axis must be {needed}.", *blocks, residues=residues
@@ -76,12 +85,12 @@ def _frequency_steps(test: Realness, name: str) -> Iterator[Step]:
         reason = "The real part must not be negative at any frequency."
         blocks = [Equation(label, shown[0] if shown else 0)]
     else:
-        label = Math(f"e{len(sums)}", f"e_{{{len(sums)}}}")
+        label = Math(f"e_{len(sums)}", f"e_{{{len(sums)}}}")
         reason = (
             "The Hermitian part must have no negative eigenvalue at any frequency. That is so "
             "when, for each order, its principal minors have a sum that is not negative."
         )
-        blocks = [Equation(Math(f"e{k}", f"e_{{{k}}}"), e) for k, e in enumerate(shown, 1)]
+        blocks = [Equation(Math(f"e_{k}"), e) for k, e in enumerate(shown, 1)]
     yield Step(reason, *blocks, sums=tuple(shown))
     omega = test.sign.negative_frequency
     if omega is not None:

@@ -20,6 +20,11 @@ class Condition(NamedTuple):
     matrix: Matrix
 
     @property
+    def is_negated(self) -> bool:
+        """Whether the name speaks of the negative of the matrix."""
+        return self.name.endswith(("≺ 0", "⪯ 0"))
+
+    @property
     def holds(self) -> bool:
         if self.relation == "=":
             return self.matrix.is_zero

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Matrix, field_for, unify
-from symctl.core.document import Block, Equation, Report, Sentence, Step, Table
+from symctl.core.document import Block, Equation, Math, Report, Sentence, Step, Table
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.core.limits import DIMENSION, require_within
 from symctl.core.result import Check, Result, result
@@ -60,8 +60,14 @@ class LMISolution(Result):
 
     def _derive(self) -> Iterator[Step]:
         yield Step(
-            "Write each constraint as a matrix that is to be positive or zero.",
-            *(Equation(c.matrix.to_sympy(), 0, relation=c.relation) for c in self._stated),
+            Sentence(
+                "The constraints are " + ", ".join(["{}"] * len(self._stated)) + ".",
+                *(Math(c.name) for c in self._stated),
+            ),
+            *(
+                Equation(c.name.split()[0], (-c.matrix if c.is_negated else c.matrix).to_sympy())
+                for c in self._stated
+            ),
         )
         yield Step(FOUND, *self._table(), values=self.values)
         yield from proof_steps(self._evaluated())

@@ -27,11 +27,17 @@ def _minor_sums(matrix: Matrix) -> list[Element]:
 
 def proof_steps(conditions: Iterable[Condition]) -> Iterator[Step]:
     """One step for each condition, which must hold."""
-    for name, relation, matrix in conditions:
+    for condition in conditions:
+        (name, relation, matrix), negated = condition, condition.is_negated
         claim = name if name.startswith("the ") else Math(name)
         if relation == "=":
             reason = Sentence("Check {}. It holds exactly, entry by entry.", claim)
             yield Step(reason, residual=matrix.to_sympy())
+            continue
+        if matrix.shape == (1, 1):
+            value = matrix.field.to_sympy(matrix[0, 0])
+            reason = Sentence("Check {}. The value is {}.", claim, -value if negated else value)
+            yield Step(reason, matrix=matrix.to_sympy(), minors=(value,))
             continue
         if relation == ">":
             heading, values = "leading minor", _leading_minors(matrix)
@@ -45,8 +51,8 @@ def proof_steps(conditions: Iterable[Condition]) -> Iterator[Step]:
             # Minors grow long, and only their signs matter.
             shown = [Approx(x) if _is_short(x) else x.evalf(6) for x in exact]
             table = Table(list(enumerate(shown, 1)), ["order", heading])
-            blocks = [table] if name == "P ≻ 0" else [Equation(matrix.to_sympy()), table]
-        subject = "The negated matrix" if name.endswith(("≺ 0", "⪯ 0")) else "The matrix"
+            blocks = [table] if name == "P ≻ 0" else [Equation("Q", matrix.to_sympy()), table]
+        subject = "The negated matrix" if negated else "The matrix"
         reason = Sentence(f"Check {{}}. {subject} is positive {ground}.", claim)
         yield Step(reason, *blocks, matrix=matrix.to_sympy(), minors=exact)
 

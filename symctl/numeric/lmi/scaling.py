@@ -100,7 +100,7 @@ class Scaled:
         trace is zero, so that no point is definite.
         """
         pencils = self._balanced_pencils() if balance else self._pencils()
-        traces = sum(np.einsum("kii->k", p) for p in pencils)
+        traces = np.sum([np.einsum("kii->k", p) for p in pencils], axis=0)
         if (length := np.linalg.norm(traces)) < 1e-12:
             return None
         start = traces * sum(c.size for c in self.constraints) / length**2
