@@ -174,6 +174,7 @@ class Nyquist(Result):
             )
         yield Step(
             f"Count the open-loop modes {region}.{passing}",
+            Equation("L", self.L._matrix.factored(var)),
             Equation("p", self._open_loop.factored(var)),
             Equation("P", self.unstable_poles),
             polynomial=self._open_loop.to_poly(var),

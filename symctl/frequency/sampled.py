@@ -51,6 +51,14 @@ def close(first: Any, second: Any, scale: Any = None, tolerance: float = 1e-8) -
         return bool(np.all((first == second) | (np.isfinite(error) & (error <= tolerance * size))))
 
 
+def chopped(values: Any, scale: float | None = None) -> Any:
+    """For display: rounding noise, relative to `scale` or the largest entry, becomes zero."""
+    array = doubles(values)
+    noise = 1e-13 * (abs(array).max() if scale is None else scale)
+    real, imaginary = (np.where(abs(part) > noise, part, 0.0) for part in (array.real, array.imag))
+    return (real + 1j * imaginary if imaginary.any() else real)[()]
+
+
 def sizes(stack: np.ndarray) -> np.ndarray:
     """The Frobenius norm of each matrix in a stack."""
     return np.linalg.norm(doubles(stack), axis=(1, 2))

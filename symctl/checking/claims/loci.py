@@ -29,8 +29,8 @@ def _floats(given: Given) -> list[float]:
     raw = given.raw if isinstance(given.raw, list | str) else [given.raw]
     values = Given(given.name, raw, given.problem).numbers().value
     numbers = [field_of(x).to_complex(x) for x in values]
-    if any(x.imag for x in numbers):
-        raise InputError(f"{given.name} must hold real numbers")
+    if not numbers or any(x.imag for x in numbers):
+        raise InputError(f"{given.name} must hold one or more real numbers")
     return [x.real for x in numbers]
 
 

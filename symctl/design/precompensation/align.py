@@ -11,7 +11,7 @@ from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, 
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
 from symctl.design.precompensation.inputs import read_samples
-from symctl.frequency.sampled import Sampled, close, doubles
+from symctl.frequency.sampled import Sampled, chopped, close, doubles
 from symctl.numeric import dense
 
 
@@ -94,11 +94,11 @@ class Alignment(Sampled):
         )
 
     def _report(self) -> Report:
-        verdict = f"The best real inverse leaves a cost of {float(self.cost):.4g}."
+        verdict = f"The best real inverse leaves a cost of {chopped(self.cost, 1):.4g}."
         blocks: list[Block] = [
-            Equation("K", self.K, relation="≈"),
-            Equation("MK", self.M @ self.K, relation="≈"),
-            Fact("Cost of each column", tuple(self.costs.tolist())),
+            Equation("K", chopped(self.K), relation="≈"),
+            Equation("MK", chopped(self.M @ self.K), relation="≈"),
+            Fact("Cost of each column", tuple(chopped(self.costs, 1).tolist())),
         ]
         return Report("ALIGN", verdict, blocks)
 

@@ -101,21 +101,20 @@ class ApproximateCommutative(Sampled):
                 self.stable == nyquist(self.G, K=self.K).stable,
             )
 
+    def _product(self) -> str:
+        return " ".join(f"K_{name[0]}" for name in self._omega)
+
     def _verdict(self) -> str:
         return f"This controller {'stabilises' if self.stable else 'does not stabilise'} the plant."
 
     def _derive(self) -> Iterator[Step]:
         yield from self._stages
-        shown = Equation("K", "K_h K_m K_l", self.K._matrix.factored(self.K.var))
+        shown = Equation("K", self._product(), self.K)
         yield Step(f"Multiply the stages. {self._verdict()}", shown, K=self.K, stable=self.stable)
 
     def _report(self) -> Report:
-        var = self.K.var
-        stages = [
-            Equation(f"K_{name[0]}", getattr(self, name)._matrix.factored(var))
-            for name in self._omega
-        ]
-        product = Equation("K", " ".join(f"K_{name[0]}" for name in self._omega))
+        stages = [Equation(f"K_{name[0]}", getattr(self, name)) for name in self._omega]
+        product = Equation("K", self._product())
         blocks: list[Block] = [
             product,
             *stages,
@@ -194,7 +193,7 @@ def approximate_commutative(
 
     def record(name: str, purpose: str, stage: RationalMatrix, **frames: Matrix) -> None:
         shown = [Equation(key, value.to_sympy()) for key, value in frames.items()]
-        shown.append(Equation(f"K_{name[0]}", stage.factored(plant.var)))
+        shown.append(Equation(f"K_{name[0]}", plant._like(stage)))
         steps.append(
             Step(f"At {omega[name]:.4g} rad/s, {purpose}.", *shown, stage=plant._like(stage))
         )

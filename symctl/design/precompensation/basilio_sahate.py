@@ -13,7 +13,7 @@ from symctl.core.limits import require_within
 from symctl.core.result import Check, result
 from symctl.design.precompensation.inputs import read_samples
 from symctl.frequency.normality import DELTA
-from symctl.frequency.sampled import Sampled, close, table, where
+from symctl.frequency.sampled import Sampled, chopped, close, table, where
 from symctl.numeric.frames import departure
 
 _LARGEST = 5
@@ -85,7 +85,9 @@ class BasilioSahate(Sampled):
 
     def _table(self) -> Table:
         columns = (departure(self.values), self.costs, departure(self.K @ self.values))
-        return table(self.omega, [Math(f"δ({name})") for name in ("G", "GK", "KG")], *columns)
+        return table(
+            self.omega, [Math(f"δ({name})") for name in ("G", "GK", "KG")], *chopped(columns, 1)
+        )
 
     def _derive(self) -> Iterator[Step]:
         yield Step(
@@ -102,8 +104,8 @@ class BasilioSahate(Sampled):
         )
 
     def _report(self) -> Report:
-        verdict = f"The mean departure from normal is {self.cost:.4g} with the precompensator."
-        single = [Equation("K", self.K[0], relation="≈")] * (len(self.K) == 1)
+        verdict = f"The precompensator leaves a mean departure of {chopped(self.cost, 1):.4g}."
+        single = [Equation("K", chopped(self.K[0]), relation="≈")] * (len(self.K) == 1)
         return Report("Basilio–Sahate precompensator", verdict, [*single, self._table()])
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from symctl.core.document import Equation, Math, Report, Sentence, Step, Table
 from symctl.core.result import Check, result
 from symctl.design.precompensation.inputs import read_samples
-from symctl.frequency.sampled import Sampled, close, doubles, sizes, table, where
+from symctl.frequency.sampled import Sampled, chopped, close, doubles, sizes, table, where
 from symctl.numeric import dense
 from symctl.numeric.frames import departure, nearest_normal_matrix
 
@@ -68,7 +68,7 @@ class NormalSplit(Sampled):
 
     def _report(self) -> Report:
         verdict = f"The error to add to the uncertainty is at most {float(self.radius.max()):.4g}."
-        single = [Equation("N", self.normal[0], relation="≈")] * (len(self.omega) == 1)
+        single = [Equation("N", chopped(self.normal[0]), relation="≈")] * (len(self.omega) == 1)
         return Report("Nearest normal matrix", verdict, [*single, self._table()])
 
 

@@ -15,7 +15,7 @@ from symctl.core.result import Check, result
 from symctl.design.precompensation.comparison import condition_table, plot_conditions
 from symctl.design.precompensation.reversed_frames import FrameFit
 from symctl.frequency.response import Sampler
-from symctl.frequency.sampled import Sampled, close, doubles
+from symctl.frequency.sampled import Sampled, chopped, close, doubles
 from symctl.reading import read_matrix
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ class RoundedPrecompensator(Sampled):
         yield from self.original.steps[:-1]
         yield Step(
             "The scale is free, so make the largest entry 1 in size and round to short fractions. "
-            f"This changes the cost by {self.loss:.3g}.",
+            f"This changes the cost by {chopped(self.loss, 1):.3g}.",
             Equation("K", self.K),
             self._table(),
             K=self.K,
@@ -74,8 +74,12 @@ class RoundedPrecompensator(Sampled):
         )
 
     def _report(self) -> Report:
-        verdict = f"Rounding changes the cost by {self.loss:.3g}."
-        blocks: list[Block] = [Equation("K", self.K), Fact("Cost", self.cost), self._table()]
+        verdict = f"Rounding changes the cost by {chopped(self.loss, 1):.3g}."
+        blocks: list[Block] = [
+            Equation("K", self.K),
+            Fact("Cost", chopped(self.cost, 1)),
+            self._table(),
+        ]
         return Report("Rounded precompensator", verdict, blocks)
 
 

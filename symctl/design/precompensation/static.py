@@ -19,7 +19,7 @@ from symctl.design.precompensation.inputs import read_reals
 from symctl.design.precompensation.reversed_frames import FrameFit
 from symctl.design.precompensation.rounding import RoundedPrecompensator, round_precompensator
 from symctl.frequency.response import Sampler, read_frequencies
-from symctl.frequency.sampled import Sampled, close, doubles, where
+from symctl.frequency.sampled import Sampled, chopped, close, doubles, where
 from symctl.numeric import dense
 from symctl.systems.transfer import TransferMatrix
 
@@ -84,7 +84,7 @@ class StaticPrecompensator(Sampled):
         if self.cost - self.least_cost <= 1e-12:
             return []
         return [
-            f"The least cost, {float(self.least_cost):.4g}, belongs to a nearly singular "
+            f"The least cost, {chopped(self.least_cost, 1):.4g}, belongs to a nearly singular "
             "precompensator, so further eigenvectors were mixed in."
         ]
 
@@ -113,8 +113,8 @@ class StaticPrecompensator(Sampled):
                 Math("K"),
             ),
             *self._detour(),
-            Equation("J", self.cost, relation="≈"),
-            Equation("K", self.K, relation="≈"),
+            Equation("J", chopped(self.cost, 1), relation="≈"),
+            Equation("K", chopped(self.K), relation="≈"),
             P=self._fit.P,
             K=self.K,
             cost=self.cost,
@@ -123,11 +123,9 @@ class StaticPrecompensator(Sampled):
         yield Step(reason, self._conditions_table)
 
     def _report(self) -> Report:
-        verdict = (
-            f"The best real precompensator {where(self.omega)} has the cost {float(self.cost):.4g}."
-        )
+        verdict = f"The best real precompensator {where(self.omega)} has the cost {chopped(self.cost, 1):.4g}."
         blocks: list[Block] = [
-            Equation("K", self.K, relation="≈"),
+            Equation("K", chopped(self.K), relation="≈"),
             *self._detour(),
             self._conditions_table,
         ]
