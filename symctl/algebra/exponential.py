@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from math import ceil, floor, log2, prod
 from typing import Any
@@ -18,8 +18,8 @@ from symctl.core.errors import InputError, LimitError, UndecidedError
 
 Values = dict[sympy.Symbol, sympy.Expr]
 
+MOST_DIGITS = 1000
 _MOST_BITS = 1 << 15
-_SAMPLING_BITS = 192
 # Beyond this a rounded entry would be a rational number of unreasonable length.
 _LARGEST_EXPONENT = 100_000
 _FUNCTIONS = {
@@ -64,8 +64,8 @@ def _decimal(ball: arb, digits: int, negligible: arb) -> fmpq | None:
 
 def _rounded(enclose: Callable[[], Any], digits: int) -> Matrix:
     """The matrix in decimals. An entry is 0 if it cannot be told from 0 at twice the digits."""
-    if isinstance(digits, bool) or not isinstance(digits, int) or not 0 < digits <= 1000:
-        raise InputError(f"digits must be an integer from 1 to 1000, not {digits!r}")
+    if isinstance(digits, bool) or not isinstance(digits, int) or not 0 < digits <= MOST_DIGITS:
+        raise InputError(f"digits must be an integer from 1 to {MOST_DIGITS}, not {digits!r}")
     bits = 8 * digits + 128
     while bits <= _MOST_BITS:
         with ctx.workprec(bits):
@@ -85,6 +85,11 @@ def _rounded(enclose: Callable[[], Any], digits: int) -> Matrix:
 def rounded_matrix(matrix: Matrix, digits: int) -> Matrix:
     """Each entry rounded to that many significant digits."""
     return _rounded(lambda: _balls(matrix), digits)
+
+
+def rounded_solution(M: Matrix, right: Matrix, digits: int) -> Matrix:
+    """M⁻¹·right, rounded, without the long numbers of an exact solution."""
+    return _rounded(lambda: _balls(M).solve(_balls(right), nonstop=True), digits)
 
 
 def rounded_exponential(A: Matrix, time: Element, digits: int) -> Matrix:
@@ -116,17 +121,17 @@ def rounded_gramian(A: Matrix, Q: Matrix, time: Element, digits: int) -> Matrix:
 
 
 def sample_exponential(
-    A: Matrix, B: Matrix, C: Matrix, times: Sequence[fmpq], discrete: bool
-) -> Iterator[list[complex]]:
+    A: Matrix, B: Matrix, C: Matrix, times: Sequence[fmpq], discrete: bool, bits: int
+) -> list[list[complex]]:
     """The entries of C exp(A t) B, or of C Aᵗ B, at ascending times from 0 on."""
-    with ctx.workprec(_SAMPLING_BITS):
+    with ctx.workprec(bits):
         a, state, c = map(_balls, (A, B, C))
         advance = cache(lambda gap: (a ** int(gap) if discrete else (a * arb(gap)).exp()).mid())
         samples, now = [], fmpq(0)
         for time in times:
             state, now = (advance(time - now) * state).mid(), time
             samples.append([complex(x) for x in (c * state).entries()])
-    return iter(samples)
+    return samples
 
 
 def _root_ball(root: sympy.CRootOf, balls: list[acb], any_order: bool) -> acb:

@@ -27,7 +27,7 @@ from symctl.systems.luenberger import placing_gain, split_by_degrees
 from symctl.systems.reduction import annihilator, reachable_subspace, uncontrollable_polynomial
 from symctl.systems.resolvent import resolvent_numerator
 from symctl.systems.statespace import StateSpace, ss
-from symctl.systems.wording import counted, kernel_matrix, name_roots, roots_fact, shown, unless
+from symctl.systems.wording import counted, given_step, kernel_matrix, name_roots, shown, unless
 
 
 @dataclass(frozen=True)
@@ -76,11 +76,13 @@ class DisturbanceDecoupling(Result):
     Attributes:
         system: The plant from u to y.
         measured: Whether the law may use w.
+        poles: The eigenvalues of A + BF.
         fixed_modes: The closed-loop poles that every decoupling law has.
     """
 
     system: StateSpace
     measured: bool
+    poles: Roots
     fixed_modes: Roots
     _E: Matrix
     _F: Matrix
@@ -104,12 +106,6 @@ class DisturbanceDecoupling(Result):
     def V(self) -> sympy.ImmutableMatrix:
         """A basis of a subspace of ker C that A + BF keeps and that BG + E enters."""
         return self._V.to_sympy()
-
-    @cached_property
-    def poles(self) -> Roots:
-        """The eigenvalues of A + BF."""
-        S = self.system
-        return Roots((S._A + S._B @ self._F).charpoly(), S.var, "Closed-loop poles")
 
     @cached_property
     def stable(self) -> bool:
@@ -148,6 +144,8 @@ class DisturbanceDecoupling(Result):
 
     def _derive(self) -> Iterator[Step]:
         found, n = self._nulling, self.system.nstates
+        stated = given_step(self.system, "ABC")
+        yield Step(stated.reason, *stated.blocks, shown("E", self._E))
         yield Step(
             Sentence(
                 "Find the largest subspace {} of {} in which feedback can hold the state. Start "
@@ -170,13 +168,13 @@ class DisturbanceDecoupling(Result):
             "reach. The modes in it that those inputs cannot move are fixed, and so are the "
             "uncontrollable ones outside it.",
             shown("V", self._V),
-            roots_fact("Fixed modes", self.fixed_modes),
+            Fact("Fixed modes", self.fixed_modes),
         )
         yield Step(
             "Choose a feedback that keeps this subspace, and place the other poles inside and "
             "outside it.",
             shown("F", self._F),
-            roots_fact("Poles", self.poles),
+            Fact("Poles", self.poles),
             F=self.F,
         )
 
@@ -189,7 +187,7 @@ class DisturbanceDecoupling(Result):
             ending = "and the loop is stable where its poles are."
         law = Math("u = F x + G w" if self.measured else "u = F x")
         gains = [Equation("F", self.F), *([Equation("G", self.G)] if self.measured else [])]
-        facts = [roots_fact("Poles", self.poles), roots_fact("Fixed modes", self.fixed_modes)]
+        facts = [Fact("Poles", self.poles), Fact("Fixed modes", self.fixed_modes)]
         verdict = Sentence("The law {} decouples the disturbance, " + ending, law)
         return Report("Disturbance decoupling", verdict, [*gains, *facts])
 
@@ -298,12 +296,11 @@ def disturbance_decoupling(
         raise NoSolutionError(
             f"no decoupled loop is stable: each has {name_roots(unstable, model.var, 'fixed mode')}"
         )
-    F = found.F
+    F, closed = found.F, fixed
     for part, wanted in zip(parts, _targets(parts, poles, model), strict=True):
-        F = F + part.feedback(wanted)
-    law = DisturbanceDecoupling(
-        model, bool(measured), Roots(fixed, model.var, "Fixed modes"), e, F, G, V, found
-    )
+        F, closed = F + part.feedback(wanted), closed * wanted
+    roots = Roots(closed, model.var, "Closed-loop poles"), Roots(fixed, model.var, "Fixed modes")
+    law = DisturbanceDecoupling(model, bool(measured), *roots, e, F, G, V, found)
     if stable and not law.stable:
         raise InputError("stable=True was asked for, but the poles that were given are not stable")
     return law

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import sympy
 
 from symctl.algebra import Matrix, Polynomial, Roots, conditions_of
-from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError
 from symctl.core.result import Check, Result, result
 from symctl.reading import read_list, read_polynomial, read_roots, read_state_space
@@ -19,9 +19,9 @@ from symctl.systems.statespace import StateSpace, state_model
 from symctl.systems.wording import (
     counted,
     determinant_of,
+    given_step,
     kernel_matrix,
     name_roots,
-    roots_fact,
     shown,
     unless,
 )
@@ -108,6 +108,7 @@ class _Assignment(Result):
         chains, pick = reachable_chains(self._A, self._B)
         hidden = self._A.charpoly() // chains.A.charpoly()
         wanted, var = self.poles._polynomial // hidden, self.system.var
+        yield given_step(self.system, "AC" if self._dual else "AB")
         if self._dual:
             template = "An observer gain is the transpose of a feedback gain for the pair {}."
             yield Step(Sentence(template, Math("(Aᵀ, Cᵀ)")))
@@ -115,7 +116,7 @@ class _Assignment(Result):
             yield Step(
                 "No gain moves the hidden modes, and they are among the poles. So work on the "
                 f"{counted(wanted.degree, 'state')} that can be reached.",
-                roots_fact("Hidden modes", Roots(hidden, var)),
+                Fact("Hidden modes", Roots(hidden, var)),
             )
         yield Step(
             "Expand the polynomial that is wanted.",
@@ -125,7 +126,7 @@ class _Assignment(Result):
         used = chains.used
         yield Step(
             Sentence(
-                "In the state {} the model has controllable form, with chains of lengths {}. "
+                "In the state {} the model has controllable form, with indices {}. "
                 "Feedback changes only the rows that end the chains.",
                 Math("P x"),
                 chains.indices,

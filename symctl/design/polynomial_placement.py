@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Polynomial, PolynomialMatrix, Roots, conditions_of, vstack
-from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.design.placement import read_poles, require_among
@@ -21,7 +21,7 @@ from symctl.systems.luenberger import power_basis, target_rows
 from symctl.systems.return_difference import return_difference
 from symctl.systems.statespace import StateSpace
 from symctl.systems.transfer import TransferMatrix, tf
-from symctl.systems.wording import counted, roots_fact
+from symctl.systems.wording import counted
 
 
 @result
@@ -101,8 +101,8 @@ class PolynomialPlacement(Result):
 
     def _report(self) -> Report:
         order = self.Y._matrix.det().degree - len(self.cancelled)
-        blocks = [Equation("K", self._value(self.K._matrix)), roots_fact("Poles", self.poles)]
-        blocks += [roots_fact("Of which the controller cancels", self.cancelled)] * bool(
+        blocks = [Equation("K", self._value(self.K._matrix)), Fact("Poles", self.poles)]
+        blocks += [Fact("Of which the controller cancels", self.cancelled)] * bool(
             len(self.cancelled)
         )
         return Report(

@@ -93,7 +93,12 @@ class LyapunovTransformation(Result):
         }[self._verdict[0]]
 
     def _derive(self) -> Iterator[Step]:
-        yield Step("Invert the change of state.", Equation(Math("P⁻¹"), self._inverse))
+        yield Step("This is the model.", *self.original._equations())
+        yield Step(
+            "Invert the change of state.",
+            Equation("P", self.P),
+            Equation(Math("P⁻¹"), self._inverse),
+        )
         yield Step(
             Sentence(
                 "Differentiate {}. The new state matrix is {}.", Math("P x"), Math("(P A + Ṗ) P⁻¹")

@@ -21,6 +21,7 @@ from symctl.systems.reduction import dual, similar
 from symctl.systems.statespace import StateSpace, state_model
 from symctl.systems.wording import (
     LARGEST_SHOWN,
+    given_step,
     kernel_matrix,
     kernel_model,
     model_blocks,
@@ -136,6 +137,7 @@ class CanonicalForm(Result):
 
     def _derive(self) -> Iterator[Step]:
         chains, var = self._chains, self.original.var
+        yield given_step(self.original)
         if self.kind == "observable":
             yield Step(
                 Sentence(
@@ -145,7 +147,7 @@ class CanonicalForm(Result):
             )
         yield Step(
             Sentence(
-                "Set the chains {} side by side, with lengths {}.",
+                "Set the chains {} side by side. The indices, {}, give their lengths.",
                 Math("bᵢ, Abᵢ, …", r"b_i, Ab_i, \dots"),
                 self.indices,
             ),
@@ -176,8 +178,8 @@ class CanonicalForm(Result):
             )
         yield Step(
             "The structure theorem reads a fraction from the rows that end the chains.",
-            shown(Math("Am", "A_m"), regular.Am),
-            shown(Math("Bm", "B_m"), regular.Bm),
+            shown("A_m", regular.Am),
+            shown("B_m", regular.Bm),
             *(
                 [Equation("S", regular.S.to_sympy(var))]
                 if 0 < chains.A.nrows <= LARGEST_SHOWN
@@ -186,7 +188,7 @@ class CanonicalForm(Result):
             Equation(
                 Math("M"),
                 Math(
-                    f"Bm⁻¹ (diag({var}^dᵢ) - Am S)",
+                    f"B_m⁻¹ (diag({var}^dᵢ) - A_m S)",
                     rf"B_m^{{-1}}\left(\operatorname{{diag}}({var}^{{d_i}}) - A_m S\right)",
                 ),
             ),
@@ -204,7 +206,7 @@ class CanonicalForm(Result):
 
     def _report(self) -> Report:
         blocks = [shown("P", self._P), *model_blocks(self.system, hat=True)]
-        verdict = Sentence("In the state {} the chains have lengths {}.", Math("Px"), self.indices)
+        verdict = Sentence("The new state is {}, and the indices are {}.", Math("Px"), self.indices)
         return Report(f"{self.kind.capitalize()} form", verdict, blocks + self._fraction_blocks())
 
 

@@ -18,7 +18,7 @@ from symctl.core.result import Check, Result, result
 from symctl.systems.eigenvectors import at_each_root, eigenvectors, vanishes_at_roots
 from symctl.systems.reduction import annihilator, reachable_subspace
 from symctl.systems.statespace import StateSpace, state_model
-from symctl.systems.wording import LARGEST_SHOWN, counted, kernel_matrix, roots_fact, shown
+from symctl.systems.wording import LARGEST_SHOWN, counted, given_step, kernel_matrix, shown
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,11 @@ class _RankTest(Result):
     def _vector_blocks(self) -> Iterator[Block]:
         if self._A.nrows <= LARGEST_SHOWN and all(f.degree < 3 for f, _ in self._vectors):
             for failure in self.pbh:
-                yield Sentence("At the mode {}:", failure.mode)
+                test = "A v = λ v, C v = 0" if self._dual else "w A = λ w, w B = 0"
+                mode = Math("λ"), failure.mode
+                yield Sentence(
+                    "At {} = {}, the solutions of {} have this basis.", *mode, Math(test)
+                )
                 yield Equation("v" if self._dual else "w", failure.vectors)
 
     def _derive(self) -> Iterator[Step]:
@@ -162,6 +166,7 @@ class _RankTest(Result):
         parts = (
             Math("C, CA, …", r"C, CA, \dots") if self._dual else Math("B, AB, …", r"B, AB, \dots")
         )
+        yield given_step(self.system, "AC" if self._dual else "AB")
         yield Step(
             Sentence(f"Build Kalman's matrix from {{}}, with {counted(n, 'block')}.", parts),
             *([shown(Math(name, latex), self._turned(self._kalman_matrix))] if small else []),
@@ -187,7 +192,7 @@ class _RankTest(Result):
                 f"some modes. They are un{self._adjective}, and its null vectors there show it.",
                 pencil,
             ),
-            roots_fact("Hidden modes", self.hidden_modes),
+            Fact("Hidden modes", self.hidden_modes),
             *self._vector_blocks(),
             polynomial=self.hidden_modes.poly,
         )
@@ -201,7 +206,7 @@ class _RankTest(Result):
         except UndecidedError:
             weaker = f"It is {self._weaker} where the hidden modes are stable."
         verdict = f"The model is not {self._adjective}: the rank is {self.rank} of {n}. {weaker}"
-        hidden = roots_fact("Hidden modes", self.hidden_modes)
+        hidden = Fact("Hidden modes", self.hidden_modes)
         return Report(self._title, verdict, [*facts, hidden, *self._vector_blocks()])
 
 

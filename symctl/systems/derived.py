@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from symctl.core.printing import to_notebook, to_text
 from symctl.core.result import Result
 from symctl.systems.statespace import StateSpace
 
@@ -21,3 +22,17 @@ class DerivedModel(StateSpace, Result):
         """What a subclass passes on in order to be this model."""
         names = ("_A", "_B", "_C", "_D", "dt")
         return {name: getattr(model, name) for name in names} | {"_rounded": not model.exact}
+
+    def _display_(self) -> Any:
+        """`text`, `latex` and the command line give the report and the derivation."""
+        return self
+
+    def _plain(self) -> Any:
+        """What `str` and notebooks show: the model, in the form that reads back."""
+        return StateSpace._display_(self)
+
+    def __str__(self) -> str:
+        return to_text(self._plain())
+
+    def _repr_latex_(self) -> str:
+        return to_notebook(self._plain())

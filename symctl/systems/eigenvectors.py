@@ -43,12 +43,21 @@ def at_each_root(
 ) -> Iterator[tuple[sympy.Expr, sympy.ImmutableMatrix]]:
     """Each root of the irreducible factor, with the matrix evaluated there."""
     name = sympy.Dummy("x")
-    if factor.degree < 3:
-        vectors = _led_by_one(vectors, factor)
-    general = vectors.to_sympy(name)
     for root in Roots(factor, name):
-        value = general.xreplace({name: root})
-        yield root, value.expand() if factor.degree == 2 else value
+        if factor.degree < 3:
+            yield root, _led_by_one(vectors, factor).to_sympy(root).expand()
+        else:
+            entries = [unevaluated_value(entry, root) for entry in vectors.entries()]
+            yield root, sympy.ImmutableMatrix(*vectors.shape, entries)
+
+
+def unevaluated_value(polynomial: Polynomial, root: sympy.Expr) -> sympy.Expr:
+    """The polynomial at a `CRootOf`, built without the questions that make SymPy isolate it."""
+    higher = (sympy.Pow(root, k, evaluate=False) for k in range(2, polynomial.degree + 1))
+    values = map(polynomial.field.to_sympy, polynomial.coefficients)
+    pairs = zip(values, [None, root, *higher], strict=False)
+    terms = (c if x is None else sympy.Mul(c, x, evaluate=False) for c, x in pairs if c != 0)
+    return sympy.Add(*terms, evaluate=False)
 
 
 def _led_by_one(vectors: PolynomialMatrix, factor: Polynomial) -> PolynomialMatrix:

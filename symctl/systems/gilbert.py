@@ -14,7 +14,6 @@ from symctl.algebra import (
     RationalMatrix,
     ResidueField,
     block_diagonal,
-    field_for,
     hstack,
     vstack,
 )
@@ -59,22 +58,18 @@ def _residue_block(f: Polynomial, residue: PolynomialMatrix) -> ResidueBlock:
     return ResidueBlock(f, residue, len(pivots), minor, StateData(A, B, C, C @ B * 0))
 
 
-def _modal_change(f: Polynomial, real: bool, radicals: set[sympy.Expr]) -> Matrix | None:
+def _modal_change(f: Polynomial, real: bool) -> sympy.Matrix | None:
     """From the coefficients of a + bλ to its two values, or to its real and imaginary parts."""
     square = f.field.as_rational(f[1] * f[1] / 4 - f[0]) if f.degree == 2 else None
     if square is None or square.height_bits() > 200:
         return None
     rotating = square < 0 and real
     radical = sympy.sqrt(sympy.Rational(str(-square if rotating else square)))
-    needed = radicals | set(field_for([radical]).atoms)
-    if len(needed) > _MOST_RADICALS:
-        return None
-    radicals |= needed
     centre = f.field.to_sympy(-f[1] / 2)
     rows = (
         [[1, centre], [0, -radical]] if rotating else [[1, centre - radical], [1, centre + radical]]
     )
-    return Matrix.from_sympy(sympy.Matrix(rows))
+    return sympy.Matrix(rows)
 
 
 def residue_blocks(G: RationalMatrix, var: sympy.Symbol) -> list[ResidueBlock]:
@@ -92,11 +87,16 @@ def residue_blocks(G: RationalMatrix, var: sympy.Symbol) -> list[ResidueBlock]:
 
 def gilbert(blocks: list[ResidueBlock], D: Matrix, real: bool) -> StateData:
     """The block-diagonal model: diagonal, or 2×2 rotations, wherever square roots suffice."""
-    radicals: set[sympy.Expr] = set()
+    changes = [_modal_change(block.factor, real) for block in blocks]
+    radicals = set().union(*(x.atoms(sympy.Pow) for x in changes if x is not None))
+    # If A cannot be modal throughout, it is better off with no irrational entry.
+    is_modal = len(radicals) <= _MOST_RADICALS and all(x.factor.degree < 3 for x in blocks)
     parts = [StateData(D[:0, :0], D[:0, :], D[:, :0], D)]
-    for block in blocks:
-        change = _modal_change(block.factor, real, radicals)
-        copies = Matrix.identity(D.field, block.rank)
-        parts.append(block.data if change is None else similar(block.data, copies.kron(change)))
+    for block, change in zip(blocks, changes, strict=True):
+        if change is None or (change.atoms(sympy.Pow) and not is_modal):
+            parts.append(block.data)
+        else:
+            P = Matrix.identity(D.field, block.rank).kron(Matrix.from_sympy(change))
+            parts.append(similar(block.data, P))
     A = block_diagonal(*(part.A for part in parts))
     return states(A, vstack(*(part.B for part in parts)), hstack(*(part.C for part in parts)), D)

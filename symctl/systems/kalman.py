@@ -22,10 +22,10 @@ from symctl.systems.reduction import (
 from symctl.systems.statespace import StateSpace, state_model
 from symctl.systems.wording import (
     counted,
+    given_step,
     kernel_matrix,
     kernel_model,
     model_blocks,
-    roots_fact,
     shown,
 )
 
@@ -130,19 +130,20 @@ class KalmanDecomposition(Result):
         )
 
     def _mode_facts(self) -> list[Fact]:
-        return [roots_fact(*pair) for pair in zip(_PARTS, self.modes, strict=True)]
+        return [Fact(*pair) for pair in zip(_PARTS, self.modes, strict=True)]
 
     def _derive(self) -> Iterator[Step]:
         first, second, _, fourth = self._parts
         R, N = self._T[:, : second.stop], hstack(self._T[:, second], self._T[:, fourth])
+        yield given_step(self.original)
         yield Step(
             Sentence(
                 "Find bases {} of the reachable subspace and {} of the unobservable one.",
                 Math("R"),
                 Math("N"),
             ),
-            shown("R", R),
-            shown("N", N),
+            shown("R", R) if R.ncols else "The reachable subspace is zero.",
+            shown("N", N) if N.ncols else "The unobservable subspace is zero.",
         )
         yield Step(
             f"They meet in a subspace of dimension {self.sizes[1]}. Extend a basis of it to "

@@ -103,6 +103,8 @@ class LyapunovEquation(Result):
                 Math("A"),
             ),
             self._equation,
+            shown("A", self._A),
+            shown("Q", self._Q),
         )
         if 0 < self._A.nrows <= _WRITTEN_OUT:
             yield Step("Write it out entry by entry.", *self._scalar_equations())

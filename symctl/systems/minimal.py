@@ -16,7 +16,7 @@ from symctl.systems.loading import as_system
 from symctl.systems.reduction import column_realisation, controllable_part, minimal_part
 from symctl.systems.resolvent import transfer_of
 from symctl.systems.statespace import StateSpace, ss
-from symctl.systems.wording import counted, kernel_model, model_blocks, roots_fact
+from symctl.systems.wording import counted, kernel_model, model_blocks
 
 
 class MinimalRealization(DerivedModel):
@@ -69,9 +69,7 @@ class MinimalRealization(DerivedModel):
 
     def _report(self) -> Report:
         verdict = f"A minimal realisation has {counted(self.nstates, 'state')}."
-        removed = [roots_fact("Removed modes", self.removed)] * (
-            self.original.nstates > self.nstates
-        )
+        removed = [Fact("Removed modes", self.removed)] * (self.original.nstates > self.nstates)
         return Report("Minimal realisation", verdict, [*removed, *model_blocks(self)])
 
 

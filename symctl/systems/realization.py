@@ -103,6 +103,10 @@ class Realization(Result):
         name = "the model is controllable and observable" if self.minimal else "it is not minimal"
         yield name, is_minimal(data) == self.minimal
 
+    def _given(self) -> Equation:
+        shown_matrix = self.G._matrix.factored(self.G.var)
+        return Equation("G", shown_matrix[0] if self.G.shape == (1, 1) else shown_matrix)
+
     def _last_step(self, reason: str | Sentence) -> Step:
         return Step(reason, *model_blocks(self.system), system=self.system)
 
@@ -118,7 +122,7 @@ class GilbertRealization(Realization):
 
     _blocks: list[ResidueBlock]
 
-    def _residue_lines(self, part: ResidueBlock) -> Iterator[Block]:
+    def _residue_lines(self, k: int, part: ResidueBlock) -> Iterator[Block]:
         root = sympy.Symbol("lambda")
         if part.factor.degree == 1:
             (pole,) = Roots(part.factor, root)
@@ -126,21 +130,22 @@ class GilbertRealization(Realization):
         else:
             template = f"At each root {{}} of {{}} the residue has rank {part.rank}."
             yield Sentence(template, root, part.factor.to_sympy(self.G.var))
-        yield Equation("R", part.residue.to_sympy(root))
+        yield Equation(sympy.Symbol(f"R_{k}"), part.residue.to_sympy(root))
 
     def _derive(self) -> Iterator[Step]:
         var = self.G.var
         yield Step(
             "The least common denominator of the entries has simple roots.",
+            self._given(),
             Equation("d", self.G._matrix.denominator.factored(var)),
         )
         yield Step(
             Sentence(
                 "Expand {} in partial fractions, with a residue {} at each pole.",
                 Math("G - D"),
-                Math("R"),
+                Math("R_i"),
             ),
-            *(line for part in self._blocks for line in self._residue_lines(part)),
+            *(line for pair in enumerate(self._blocks, 1) for line in self._residue_lines(*pair)),
             ranks=tuple(part.rank for part in self._blocks for _ in range(part.factor.degree)),
         )
         joined = " Conjugate poles share a block." * any(x.factor.degree > 1 for x in self._blocks)
@@ -148,7 +153,7 @@ class GilbertRealization(Realization):
             Sentence(
                 "Factor each residue as {} with full rank, and give its pole as many states as "
                 "that rank." + joined,
-                Math("R = C_i B_i"),
+                Math("R_i = C_i B_i"),
             )
         )
 
@@ -171,6 +176,7 @@ class HankelRealization(Realization):
                 Math("G"),
                 1 / self.G.var,
             ),
+            self._given(),
             *(Equation(sympy.Symbol(f"h_{k}"), h) for k, h in enumerate(values if few else ())),
             markov=tuple(values),
         )
@@ -209,6 +215,7 @@ class FractionRealization(Realization):
                 f"Write {{}} with a {'column' if right else 'row'}-reduced denominator.",
                 Math("G = N M⁻¹" if right else "G = M⁻¹ N"),
             ),
+            self._given(),
             Equation("N", N.to_sympy(var)),
             Equation("M", M.to_sympy(var)),
             Fact("Degrees", tuple(self._M.column_degrees)),
@@ -229,11 +236,10 @@ def _by_hankel(G: TransferMatrix) -> Realization:
     series = markov_series(G._matrix, 2 * r + 1)
     D = series[0]
     H = block([D[:, :0], *series[i + 1 : i + r + 1]] for i in range(r + 1))
-    rows = H[: r * p, :].T.independent_columns()
-    basis = H[rows, :]
-    square = basis.independent_columns()
-    weights = H[[*range(p), *(i + p for i in rows)], square] @ basis[:, square].inv()
-    data = states(weights[p:, :], basis[:, :m] if r else D[:0, :], weights[:p, :], D)
+    form, rows = H.T.rref()
+    weights = form[: len(rows), :].T  # Each row of H in terms of the independent ones.
+    B = H[rows, :m] if r else D[:0, :]
+    data = states(weights[[i + p for i in rows], :], B, weights[:p, :], D)
     return HankelRealization(G, "hankel", _wrap(G, data), series, H, rows)
 
 

@@ -10,7 +10,7 @@ import sympy
 
 from symctl.algebra import Polynomial, RationalFunction, Roots, conditions_of, merge_conditions
 from symctl.algebra.signs import is_stable_polynomial
-from symctl.core.document import Equation, Math, Report, Sentence, Step
+from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.reading import read_polynomial
@@ -20,7 +20,6 @@ from symctl.systems.loading import System
 from symctl.systems.spectrum import modes, poles
 from symctl.systems.statespace import StateSpace, ss
 from symctl.systems.transfer import TransferMatrix, tf
-from symctl.systems.wording import roots_fact
 
 _OPEN = Math("Δ_open", r"\Delta_{\mathrm{open}}")
 _CLOSED = Math("Δ_closed", r"\Delta_{\mathrm{closed}}")
@@ -125,7 +124,7 @@ class ReturnDifference(Result):
             Equation(_OPEN, self._open_loop.factored(var)),
             Equation(_CLOSED, self._closed_loop.monic().factored(var)),
         ]
-        listed = [] if self._closed_loop.has_parameters else [roots_fact("Modes", self.modes)]
+        listed = [] if self._closed_loop.has_parameters else [Fact("Modes", self.modes)]
         return Report("Return difference", verdict, [*blocks, *listed])
 
 

@@ -249,7 +249,7 @@ class StateSpace(Immutable):
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, StateSpace):
-            return False
+            return NotImplemented
         try:
             common_dt(self.dt, other.dt)
         except InputError:

@@ -28,7 +28,7 @@ from symctl.systems.geometry import OutputNulling, output_nulling
 from symctl.systems.kalman import KalmanDecomposition, kalman_decomposition
 from symctl.systems.reduction import dual, reachable_subspace
 from symctl.systems.statespace import StateSpace, state_model
-from symctl.systems.wording import LARGEST_SHOWN, roots_fact, shown
+from symctl.systems.wording import LARGEST_SHOWN, shown
 
 
 @dataclass(frozen=True)
@@ -205,7 +205,11 @@ class InvariantZeros(Roots):
             shown("Z", found.A),
             F=found.F.to_sympy(),
         )
-        yield from super()._derive()
+        yield Step(
+            "The zeros are the modes of the zero dynamics that no free input moves.",
+            *Roots._report(self).blocks,
+            polynomial=self.poly,
+        )
 
     def _report(self) -> Report:
         plain = super()._report()
@@ -214,11 +218,11 @@ class InvariantZeros(Roots):
             blocks.append(f"The system is degenerate: its normal rank is {self.normal_rank}.")
         if len(self.input_decoupling) or len(self.output_decoupling):
             blocks += [
-                roots_fact(roots._title, roots)
+                Fact(roots._title, roots)
                 for roots in (self.input_decoupling, self.output_decoupling)
             ]
             if len(self) <= LARGEST_SHOWN:
-                blocks.append(roots_fact("Transmission zeros", self.transmission))
+                blocks.append(Fact("Transmission zeros", self.transmission))
         return Report(plain.title, plain.verdict, blocks)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Matrix, Polynomial, Roots, unify
-from symctl.core.document import Block, Equation, Fact, Math, Sentence
+from symctl.core.document import Block, Equation, Math, Sentence, Step
 from symctl.reading import StateData, read_matrix
 
 #: Matrices with more rows or columns than this are left out of reports and derivations.
@@ -28,10 +28,11 @@ def shown(name: Any, matrix: Matrix) -> Block:
     return Equation(name, matrix.to_sympy())
 
 
-def roots_fact(label: str, roots: Roots) -> Fact:
-    """A line that lists roots with multiplicity."""
-    values = tuple(root for root, k in roots._shown() for _ in range(k))
-    return Fact(label, values or "none")
+def given_step(system: Any, names: str = "ABCD") -> Step:
+    """The step that states the problem, with the matrices that matter to it."""
+    reason = f"The model has {counted(system.nstates, 'state')}"
+    reason += ", in discrete time." if system.dt else "."
+    return Step(reason, *(shown(name, getattr(system, f"_{name}")) for name in names))
 
 
 def name_roots(polynomial: Polynomial, var: sympy.Symbol, noun: str = "mode") -> str:
@@ -45,6 +46,8 @@ def name_roots(polynomial: Polynomial, var: sympy.Symbol, noun: str = "mode") ->
             names += [f"the roots of {factor.to_sympy(var)}"] * k
         else:
             names += [f"≈{x if x.imag else x.real:.6g}" for x in roots.numeric()] * k
+    if len(names) > LARGEST_SHOWN:
+        names[LARGEST_SHOWN:] = [f"and {len(names) - LARGEST_SHOWN} more"]
     return f"the {noun}{'s' * (polynomial.degree != 1)} {', '.join(names)}"
 
 

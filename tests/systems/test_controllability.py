@@ -67,6 +67,7 @@ def test_a_hundred_states():
 
 def test_minreal():
     S = sc.ss(*FOUR_STATES)
+    assert "Derivation" in sc.text(sc.minreal(S)) and sc.ss(str(sc.minreal(S))) == S
     assert sc.minreal(S) == S and isinstance(sc.minreal(S), sc.StateSpace)
     assert sc.minreal(sc.ss("diag(-1, -a)", "[1; 1]", "[1, 1]")).conditions == (a - 1,)
     assert sc.minreal(sc.ss("[1, 1]/z", dt=0.5)).dt == 0.5

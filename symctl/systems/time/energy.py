@@ -4,16 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mpmath
 import sympy
 
 from symctl.algebra import Matrix, conditions_of, hstack, merge_conditions
+from symctl.algebra.exponential import (
+    MOST_DIGITS,
+    agrees,
+    rounded_exponential,
+    rounded_matrix,
+    rounded_solution,
+)
 from symctl.algebra.krylov import krylov_columns
 from symctl.core.document import Block, Equation, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, LimitError, NoSolutionError
 from symctl.core.result import Check, Result, result
+from symctl.reading import read_scalar
 from symctl.systems.reduction import annihilator, reachable_subspace
 from symctl.systems.statespace import StateSpace, state_model
 from symctl.systems.time.expressions import (
@@ -27,9 +35,12 @@ from symctl.systems.time.expressions import (
 from symctl.systems.time.gramians import Gramian, gramian, read_horizon
 from symctl.systems.time.integration import as_function, simulate
 from symctl.systems.time.motion import Motion
-from symctl.systems.time.response import read_state, scalar_or_matrix
+from symctl.systems.time.response import read_state, read_times, scalar_or_matrix
 from symctl.systems.time.varying import TimeVarying
 from symctl.systems.wording import kernel_matrix, unless
+
+if TYPE_CHECKING:
+    import numpy as np
 
 _LARGEST_CRAMER = 5
 SymbolicMatrix = sympy.ImmutableMatrix
@@ -56,12 +67,39 @@ class MinimumEnergy(Result):
     gramian: Gramian
     x0: SymbolicMatrix
     x1: SymbolicMatrix
+    _digits: int | None
 
     _fields = ("u", "energy", "costate")
 
+    @property
+    def exact(self) -> bool:
+        """False when `digits` was given."""
+        return self._digits is None
+
+    def numeric(self, times: Any) -> np.ndarray:
+        """The input in floating point, with one column for each time within the horizon."""
+        import numpy as np
+
+        if self.t is None:
+            raise InputError("in discrete time the columns of u are the input at each step")
+        assert self.gramian.horizon is not None
+        S, (start, end) = self.gramian.system, self.gramian.horizon
+        moments = read_times(times)
+        if not (start.is_number and end.is_number):
+            raise InputError("numbers are needed here; give the horizon a value")
+        if ((moments < float(start)) | (moments > float(end))).any():
+            raise InputError(f"the times must lie within the horizon, from {start} to {end}")
+        if not self.exact:
+            motion = Motion(S._A.T, kernel_matrix(self.costate), S._B.T)
+            return motion.sampled(float(end) - moments, 4 * MOST_DIGITS)[:, 0, :]
+        control = as_function(self.u, self.t)
+        with mpmath.workdps(60):
+            columns = [[float(mpmath.re(x)) for x in control(mpmath.mpf(time))] for time in moments]
+        return np.array(columns).reshape(len(moments), self.u.rows).T
+
     @cached_property
     def _is_readable(self) -> bool:
-        return not self.energy.has(sympy.CRootOf) and not self.u.has(sympy.CRootOf)
+        return self.exact and not self.u.has(sympy.CRootOf)
 
     def _conditions(self) -> Iterable[sympy.Expr]:
         own = denominator_conditions([self.costate, self.u], [self.t]) if self._is_readable else ()
@@ -86,6 +124,22 @@ class MinimumEnergy(Result):
             is_zero((u @ u.T).to_sympy().trace() - self.energy),
         )
 
+    def _rounded_checks(self, S: StateSpace) -> Iterator[Check]:
+        """The final state and the energy, from a Gramian that has more digits than η."""
+        found: Any = self.gramian
+        costate, x0, x1 = map(kernel_matrix, (self.costate, self.x0, self.x1))
+        lengths = (len(str(x.numerator)) for x in costate.entries())
+        precision, digits = min(max(lengths, default=0) + 40, MOST_DIGITS), self._digits or 0
+        reached = found._rounded(precision) @ costate
+        free = rounded_exponential(S._A, read_scalar(found._length), precision) @ x0
+        size = hstack(x1, free)
+        yield (
+            "the input reaches x1",
+            agrees((reached + free).to_sympy(), {}, x1, size * 10**digits, digits - 1),
+        )
+        spent = (costate.T @ reached).to_sympy()[0]
+        yield "it spends that energy", abs(spent - self.energy) * 10 ** (digits - 2) <= abs(spent)
+
     def _checks(self) -> Iterator[Check]:
         import numpy as np
 
@@ -93,7 +147,16 @@ class MinimumEnergy(Result):
         if self.t is None:
             yield from self._discrete_checks(S)
             return
+        if not self.exact:
+            yield from self._rounded_checks(S)
+            return
         yield from self.gramian.verify().checks
+        if not all(S.B.shape):
+            yield (
+                "with nothing to steer, the input is zero",
+                self.u.is_zero_matrix and not self.energy,
+            )
+            return
         assert self.gramian.horizon is not None
         times = SymbolicMatrix(self.gramian.horizon)
         parts = [S.A, S.B, S.C, S.D, self.u, self.x0, self.x1, times, SymbolicMatrix([self.energy])]
@@ -111,7 +174,8 @@ class MinimumEnergy(Result):
 
     def _answer(self) -> list[Block]:
         if not self._is_readable:
-            return ["The closed form names roots of polynomials of degree 3 or more, and is long."]
+            note = "The closed form of the input is too long to show."
+            return [note] if self.exact else [note, Equation("E", self.energy, relation="≈")]
         name = Math(f"u({self.t})") if self.t else Math("[u_0, u_1, …]")
         return [Equation(name, scalar_or_matrix(self.u)), Equation("E", self.energy)]
 
@@ -119,6 +183,8 @@ class MinimumEnergy(Result):
         yield from self.gramian.steps
         yield Step(
             "The input must make up the gap between the target and the free motion.",
+            Equation("x_0", self.x0),
+            Equation("x_1", self.x1),
             Equation(Math("W η"), Math("x_1 - Φ(t_1, t_0) x_0")),
             *([Equation(Math("η"), self.costate)] if self._is_readable else []),
             costate=self.costate,
@@ -138,6 +204,13 @@ class MinimumEnergy(Result):
         return Report("Minimum-energy input", "The target can be reached.", self._answer())
 
 
+def _too_large() -> LimitError:
+    return LimitError(
+        f"with these modes the closed form is limited to {_LARGEST_CRAMER} controllable states; "
+        "give digits= for a rounded answer"
+    )
+
+
 def _solve(W: SymbolicMatrix, gap: SymbolicMatrix) -> tuple[SymbolicMatrix, sympy.Expr]:
     """η = W⁻¹ gap and gapᵀη, for a W that is known to be non-singular."""
     n = W.rows
@@ -150,10 +223,7 @@ def _solve(W: SymbolicMatrix, gap: SymbolicMatrix) -> tuple[SymbolicMatrix, symp
             weights = joined[:, :n].inv() @ joined[:, n:]
             return weights.to_sympy(), (joined[:, n:].T @ weights).to_sympy()[0]
     if n > _LARGEST_CRAMER:
-        raise LimitError(
-            f"with these modes the closed form is limited to {_LARGEST_CRAMER} controllable "
-            "states; gramian(S, 'c', horizon).numeric() gives the Gramian of any size"
-        )
+        raise _too_large()
     names = {entry: sympy.Dummy() for entry in dict.fromkeys((*W, *gap)) if not entry.is_Rational}
     joined = Matrix.from_sympy(W.row_join(gap).applyfunc(lambda entry: names.get(entry, entry)))
     weights = joined[:, :n].inv() @ joined[:, n:]
@@ -161,10 +231,13 @@ def _solve(W: SymbolicMatrix, gap: SymbolicMatrix) -> tuple[SymbolicMatrix, symp
     short = n < 3 and not W.has(sympy.CRootOf)
 
     def restore(value: sympy.Expr) -> sympy.Expr:
-        top, bottom = (part.xreplace(values) for part in value.as_numer_denom())
-        return sympy.factor_terms(tidy(top) / tidy(bottom)) if short else top / bottom
+        parts = value.as_numer_denom()
+        with sympy.evaluate(short):  # Tidying a long form costs much and gains nothing.
+            top, bottom = (part.xreplace(values) for part in parts)
+            return sympy.factor_terms(tidy(top) / tidy(bottom)) if short else top / bottom
 
-    return weights.to_sympy().applyfunc(restore), restore((joined[:, n:].T @ weights).to_sympy()[0])
+    energy = (joined[:, n:].T @ weights).to_sympy()[0]
+    return SymbolicMatrix(n, 1, [*map(restore, weights.to_sympy())]), restore(energy)
 
 
 def _unreachable(conditions: Iterable[sympy.Expr] = ()) -> NoSolutionError:
@@ -186,7 +259,7 @@ def _discrete(S: StateSpace, found: Any, x0: Matrix, x1: Matrix) -> tuple[Any, .
 
 
 def _constant(
-    S: StateSpace, found: Gramian, x0: Matrix, x1: Matrix, t: sympy.Symbol
+    S: StateSpace, found: Any, x0: Matrix, x1: Matrix, t: sympy.Symbol, digits: int | None
 ) -> tuple[Any, ...]:
     assert found.horizon is not None
     (start, end), identity = found.horizon, S._A**0
@@ -198,9 +271,47 @@ def _constant(
     missed = gap(annihilator(basis, rows)[0])
     if not is_zero_matrix(missed):
         raise _unreachable(x for x in missed if x.free_symbols)
+    if digits is not None:
+        costate, energy = _rounded_costate(found, x0, x1, rows, digits)
+        return Motion(S._A.T, costate, S._B.T).at(end - t), energy, costate.to_sympy(), t
+    if len(rows) > _LARGEST_CRAMER and not found._motion.is_elementary:
+        raise _too_large()
     weights, energy = _solve(found.W[rows, rows], gap(identity[rows, :]))
-    u = Motion(S._A, S._B, identity[rows, :]).at(end - t).T * weights
-    return u, energy, identity[:, rows].to_sympy() * weights, t
+    modes = Motion(S._A, S._B, identity[rows, :]).at(end - t).T
+    if found._motion.is_elementary:
+        u = (modes * weights).applyfunc(lambda entry: sympy.powsimp(entry, combine="exp"))
+    else:
+        products = (
+            [sympy.Mul(*pair, evaluate=False) for pair in zip(row, weights, strict=True)]
+            for row in modes.tolist()
+        )
+        u = SymbolicMatrix([sympy.Add(*terms, evaluate=False) for terms in products])
+    placed = dict(zip(rows, weights, strict=True))
+    return u, energy, SymbolicMatrix(S.nstates, 1, lambda i, _: placed.get(i, 0)), t
+
+
+def _rounded_costate(
+    found: Any, x0: Matrix, x1: Matrix, rows: list[int], digits: int
+) -> tuple[Matrix, sympy.Expr]:
+    """η and the energy, at a precision that doubles until the input no longer changes."""
+    A, length = found.system._A, read_scalar(found._length)
+    rounded_matrix(x0, digits)  # Refuses digits that make no sense.
+    precision, previous = 2 * digits + 10, None
+    while precision <= MOST_DIGITS:
+        W = found._rounded(precision)[rows, rows]
+        gap = rounded_matrix(x1 - rounded_exponential(A, length, precision) @ x0, precision)[
+            rows, :
+        ]
+        weights = rounded_solution(W, gap, precision)
+        energy = (gap.T @ weights)[0, 0]
+        if previous is not None:
+            change = weights - previous  # Its input has the energy changeᵀ W change.
+            if abs((change.T @ W @ change)[0, 0]) * 100**digits <= energy:
+                return (W.identity(W.field, A.nrows))[:, rows] @ previous, sympy.Rational(
+                    str(energy)
+                ).evalf(digits)
+        precision, previous = 2 * precision, weights
+    raise LimitError(f"the Gramian is too ill-conditioned for {MOST_DIGITS} digits")
 
 
 def _varying(S: TimeVarying, found: Gramian, x0: Matrix, x1: Matrix) -> tuple[Any, ...]:
@@ -218,7 +329,9 @@ def _varying(S: TimeVarying, found: Gramian, x0: Matrix, x1: Matrix) -> tuple[An
     return S.B.T * S._flow(end, S.t).T * costate, energy, costate, S.t
 
 
-def minimum_energy(S: Any, x0: Any, x1: Any, horizon: Any) -> MinimumEnergy:
+def minimum_energy(
+    S: Any, x0: Any, x1: Any, horizon: Any, *, digits: int | None = None
+) -> MinimumEnergy:
     """The input of least ∫uᵀu dt that takes the state from x0 to x1 over the horizon.
 
     It is u(t) = Bᵀ Φ(t1, t)ᵀ η, where W η = x1 - Φ(t1, t0) x0 and W is the controllability
@@ -229,6 +342,8 @@ def minimum_energy(S: Any, x0: Any, x1: Any, horizon: Any) -> MinimumEnergy:
         x0: The initial state, or 0 for the origin.
         x1: The final state, or 0 for the origin.
         horizon: A length of time or a pair (t0, t1); in discrete time, a number of steps.
+        digits: Round η so that the input is right to this many digits. This serves time-invariant
+            models in continuous time that are too large for a closed form, and is not exact.
 
     >>> import symctl as sc
     >>> found = sc.minimum_energy(sc.ss("[0, 1; 0, 0]", "[0; 1]"), 0, [1, 0], 1)
@@ -239,6 +354,8 @@ def minimum_energy(S: Any, x0: Any, x1: Any, horizon: Any) -> MinimumEnergy:
     span = read_horizon(horizon, model)
     if span is None:
         raise InputError("minimum_energy needs a finite horizon")
+    if digits is not None and (isinstance(model, TimeVarying) or model.dt):
+        raise InputError("digits= is for time-invariant models in continuous time")
     found = gramian(model, "controllability", span)
     known = [*model.parameters, *span[0].free_symbols, *span[1].free_symbols]
     start, target = (read_state(*pair, model.nstates, known) for pair in (("x0", x0), ("x1", x1)))
@@ -250,7 +367,9 @@ def minimum_energy(S: Any, x0: Any, x1: Any, horizon: Any) -> MinimumEnergy:
     elif model.dt:
         u, energy, costate, t = _discrete(model, found, start, target)
     else:
-        u, energy, costate, t = _constant(model, found, start, target, fresh_symbol("t tau", known))
-    if t is not None and all(x.is_polynomial(t) for x in u) and not u.has(sympy.CRootOf):
+        u, energy, costate, t = _constant(
+            model, found, start, target, fresh_symbol("t tau", known), digits
+        )
+    if t is not None and not u.has(sympy.CRootOf) and all(x.is_polynomial(t) for x in u):
         u = u.applyfunc(lambda entry: sympy.collect(sympy.expand(entry), t, sympy.factor))
-    return MinimumEnergy(u, energy, costate, t, found, start.to_sympy(), target.to_sympy())
+    return MinimumEnergy(u, energy, costate, t, found, start.to_sympy(), target.to_sympy(), digits)

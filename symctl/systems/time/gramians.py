@@ -32,7 +32,7 @@ from symctl.systems.time.motion import DIGITS, Motion
 from symctl.systems.time.response import held
 from symctl.systems.time.transition import read_time
 from symctl.systems.time.varying import NOW, THEN, TimeVarying, require_continuous
-from symctl.systems.wording import kernel_matrix, shown
+from symctl.systems.wording import given_step, kernel_matrix, shown
 
 if TYPE_CHECKING:
     import numpy as np
@@ -98,6 +98,11 @@ class Gramian(Result):
 
     def _closed_form(self) -> sympy.ImmutableMatrix:
         raise NotImplementedError
+
+    def _given(self) -> Step:
+        if isinstance(self.system, TimeVarying):
+            return Step("The model varies with time.", *self.system._equations())
+        return given_step(self.system, "AC" if self.kind == "observability" else "AB")
 
     def _definition(self) -> Step:
         text, latex = _INTEGRANDS[self.kind]
@@ -197,6 +202,7 @@ class AlgebraicGramian(Gramian):
 
     def _derive(self) -> Iterator[Step]:
         dual = self.kind == "observability"
+        yield self._given()
         if self.horizon:
             term = {"observability": "(Aᵀ)^k Cᵀ C A^k", "controllability": "A^k B Bᵀ (Aᵀ)^k"}
             summand = Math(term.get(self.kind, "A^{-k-1} B Bᵀ (Aᵀ)^{-k-1}"))
@@ -285,6 +291,7 @@ class FiniteGramian(Gramian):
         return [note, Equation("W", self.numeric(), relation="≈")]
 
     def _derive(self) -> Iterator[Step]:
+        yield self._given()
         yield self._definition()
         yield Step(
             "Its entries are sums of exponentials, whose rates are sums of two eigenvalues. "
@@ -336,6 +343,7 @@ class VaryingGramian(Gramian):
         yield "W is its value over the horizon", is_zero_matrix(self.W - total)
 
     def _derive(self) -> Iterator[Step]:
+        yield self._given()
         yield self._definition()
         tau = sympy.Symbol("tau")
         shown_integrand = self._integrand.xreplace({NOW: tau, **self._reference}).applyfunc(tidy)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb, factorial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
@@ -22,14 +22,19 @@ from symctl.algebra import (
     conditions_of,
     unify,
 )
-from symctl.algebra.exponential import agrees, rounded_exponential
+from symctl.algebra.exponential import agrees, rounded_exponential, sample_exponential
 from symctl.core.result import Check
 from symctl.reading import StateData
 from symctl.systems.resolvent import transfer_of
 from symctl.systems.time.expressions import sample_values
 from symctl.systems.time.real_modes import Mode, real_modes
 
+if TYPE_CHECKING:
+    import numpy as np
+
 DIGITS = 30
+# Above this order, the transform is not worked out only to find which modes cancel.
+_LARGE = 12
 
 
 @dataclass(frozen=True)
@@ -97,7 +102,8 @@ class Motion:
     @cached_property
     def is_elementary(self) -> bool:
         """Whether every mode is written with radicals, so that the closed form is fit to read."""
-        factors = (f for f, _ in self.transform.denominator.factors())
+        modes = self.A.charpoly() if self.A.nrows > _LARGE else self.transform.denominator
+        factors = (f for f, _ in modes.factors())
         return all(f.degree < 3 or (f.degree == 4 and f == f.reflect()) for f in factors)
 
     @cached_property
@@ -139,6 +145,20 @@ class Motion:
         plain = self.is_elementary
         return sympy.ImmutableMatrix(*shape, [sympy.Add(*x, evaluate=plain) for x in sums])
 
+    def sampled(self, times: np.ndarray, bits: int = 192) -> np.ndarray:
+        """Floating-point values, with time along the last axis. They are zero before time 0."""
+        import numpy as np
+
+        order = [k for k in np.argsort(times) if times[k] >= 0]
+        exact = [Rational(*float(times[k]).as_integer_ratio()) for k in order]
+        values = np.zeros((len(times), self.C.nrows, self.B.ncols), dtype=complex)
+        A, B, C = unify(self.A, self.B, self.C)
+        for k, sample in zip(
+            order, sample_exponential(A, B, C, exact, self.discrete, bits), strict=True
+        ):
+            values[k].flat = sample
+        return np.moveaxis(values.real if A.field.is_real else values, 0, -1)
+
     def conditions(self) -> tuple[sympy.Expr, ...]:
         """Where the closed form divides by nothing that vanishes."""
         if not self.transform.field.parameters:
@@ -148,24 +168,27 @@ class Motion:
 
     def _expansion_holds(self) -> bool:
         """Both sides have a denominator of known degree, so that many coefficients decide it."""
-        reached = self.B
-        for k in range(self.A.nrows + self.transform.denominator.degree):
-            total = self.C @ reached
-            for term in self.fractions:
-                f = term.factor
-                if k >= term.power:
-                    weight = f.field.variable ** (k - term.power) % f * comb(k, term.power)
-                    total = total - trace_at_roots(term.coefficient * weight, f)
-            if not total.is_zero:
-                return False
+        count, field = self.A.nrows + self.transform.denominator.degree, self.transform.field
+        reached, markov = self.B, []
+        for _ in range(count):
+            markov.append((self.C @ reached).entries())
             reached = self.A @ reached
-        return True
+        total = Matrix.from_columns(field, markov, self.C.nrows * self.B.ncols)
+        for term in self.fractions:
+            f, j = term.factor, term.power
+            series = f.derivative().times_power(count + f.degree) // f
+            sums = series.coefficients[::-1]  # The power sums of the roots, from f'/f.
+            traces = (
+                [sums[i + k - j] * comb(k, j) if k >= j else 0 for k in range(count)]
+                for i in range(f.degree)
+            )
+            rows = ([entry[i] for i in range(f.degree)] for entry in term.coefficient.entries())
+            total -= Matrix(field, rows) @ Matrix(field, traces)
+        return total.is_zero
 
     def matches(self, form: sympy.MatrixBase, time: sympy.Expr) -> bool:
         """Whether a closed form agrees with the exponential itself, at sample values."""
         A, B, C = unify(self.A, self.B, self.C)
-        if not A.field.is_real:
-            return form == self.at(time)
         symbols = {*A.field.parameters, *time.free_symbols, *form.free_symbols}
         for start in range(3 if symbols else 1):
             values = sample_values(symbols, start)
@@ -187,5 +210,8 @@ class Motion:
     def checks(self, form: sympy.MatrixBase, time: sympy.Expr) -> Iterator[Check]:
         """The exact check of the expansion, and the numerical one of the form that shows it."""
         yield "the modes give the exact Markov parameters", self._expansion_holds()
+        if not self.transform.field.is_real:
+            yield "the closed form is the sum of those modes", form == self.at(time)
+            return
         source = "powers of A" if self.discrete else "a direct matrix exponential"
         yield f"the closed form matches {source} to {DIGITS} digits", self.matches(form, time)

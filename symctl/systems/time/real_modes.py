@@ -11,6 +11,7 @@ import sympy
 from symctl.algebra import Element, Field, Polynomial, Roots
 from symctl.algebra.signs import count_real_roots
 from symctl.core.errors import InputError, UndecidedError
+from symctl.systems.eigenvectors import unevaluated_value
 
 Parts = tuple[sympy.Expr, sympy.Expr]
 
@@ -96,13 +97,8 @@ def _explicit(rate: sympy.Expr, frequency: sympy.Expr, field: Field, degree: int
 
 
 def _indexed(root: sympy.Expr, is_real: bool) -> Mode:
-    def at_root(c: Polynomial) -> list[sympy.Expr]:
-        powers = [1, root, *(sympy.Pow(root, k, evaluate=False) for k in range(2, c.degree + 1))]
-        pairs = zip(map(c.field.to_sympy, c.coefficients), powers, strict=False)
-        return [v if p == 1 else sympy.Mul(v, p, evaluate=False) for v, p in pairs if v != 0]
-
     def parts(c: Polynomial) -> Parts:
-        value = sympy.Add(*at_root(c), evaluate=False)
+        value = unevaluated_value(c, root)
         if is_real or c.degree < 1:
             return value, sympy.S.Zero
         return sympy.re(value, evaluate=False), sympy.im(value, evaluate=False)

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symctl.algebra import Matrix, PolynomialMatrix, Rational, Roots, block, hstack, unify, vstack
-from symctl.algebra.exponential import sample_exponential
+from symctl.algebra import Matrix, PolynomialMatrix, Roots, block, hstack, unify, vstack
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
@@ -22,7 +21,6 @@ from symctl.systems.loading import as_system
 from symctl.systems.statespace import StateSpace, ss, state_model
 from symctl.systems.time.expressions import fresh_symbol
 from symctl.systems.time.motion import Motion
-from symctl.systems.wording import roots_fact
 
 if TYPE_CHECKING:
     import numpy as np
@@ -40,6 +38,19 @@ def time_symbol(t: Var, taken: Iterable[sympy.Symbol], dt: Any) -> sympy.Symbol:
     if symbol.name in {parameter.name for parameter in taken}:
         raise InputError(f"{symbol} is a parameter of the model, so it cannot be the time")
     return symbol
+
+
+def read_times(times: Any) -> np.ndarray:
+    """Finite floating-point times, as a flat array."""
+    import numpy as np
+
+    try:
+        moments = np.asarray(times, dtype=float).ravel()
+    except (TypeError, ValueError):
+        raise InputError("times must be real numbers") from None
+    if not np.isfinite(moments).all():
+        raise InputError("times must be finite")
+    return moments
 
 
 def held(A: Matrix, B: Matrix, rate: int = 0) -> Matrix:
@@ -107,22 +118,10 @@ class Response(Result):
 
     def numeric(self, times: Any) -> np.ndarray:
         """Floating-point values of shape (outputs, inputs, times), leaving out any impulse."""
-        import numpy as np
-
-        try:
-            moments = np.asarray(times, dtype=float).ravel()
-        except (TypeError, ValueError):
-            raise InputError("times must be real numbers") from None
-        if not np.isfinite(moments).all() or (self.dt and (moments % 1).any()):
-            raise InputError("times must be finite, and whole numbers of samples in discrete time")
-        order = [k for k in np.argsort(moments) if moments[k] >= 0]
-        exact = [Rational(*float(moments[k]).as_integer_ratio()) for k in order]
-        motion = self._motion
-        values = np.zeros((len(moments), *self._impulses.shape), dtype=complex)
-        samples = sample_exponential(motion.A, motion.B, motion.C, exact, motion.discrete)
-        for k, sample in zip(order, samples, strict=True):
-            values[k].flat = sample
-        return np.moveaxis(values.real if motion.A.field.is_real else values, 0, -1)
+        moments = read_times(times)
+        if self.dt and (moments % 1).any():
+            raise InputError("in discrete time the times are whole numbers of samples")
+        return self._motion.sampled(moments)
 
     def _span(self) -> float:
         """A time, or a number of samples, by which the modes have shown what they do."""
@@ -185,7 +184,7 @@ class Response(Result):
             return [
                 "Some modes are roots of irreducible polynomials of degree 3 or more. The closed "
                 "form names them exactly, and is too long to show.",
-                roots_fact("Modes", self._poles),
+                Fact("Modes", self._poles),
             ]
         rows, columns = self.y.shape
         if rows == columns == 1:

@@ -37,7 +37,7 @@ from symctl.systems.statespace import StateSpace, ss
 from symctl.systems.time.motion import Motion
 from symctl.systems.time.response import held, scalar_or_matrix, step
 from symctl.systems.transfer import tf
-from symctl.systems.wording import kernel_model, model_blocks
+from symctl.systems.wording import given_step, kernel_model, model_blocks
 
 # The weight w of the rule s = (z - 1)/(T (w z + 1 - w)), by name.
 _WEIGHTS = {"tustin": sympy.S.Half, "euler": sympy.S.Zero, "backward": sympy.S.One}
@@ -92,8 +92,10 @@ class SampledModel(DerivedModel):
         yield "the transfer matrix is that of the rule", transfer_of(kernel_model(self)) == expected
 
     def _derive(self) -> Iterator[Step]:
+        given = self.continuous
         yield Step(
             "Replace the derivative by a difference quotient.",
+            *(model_blocks(given) if isinstance(given, StateSpace) else [Equation("G", given)]),
             Equation("s", _rule(self.method, self.dt).factored(z)),
         )
         yield Step(
@@ -240,6 +242,7 @@ class HeldModel(SampledModel):
 
     def _derive(self) -> Iterator[Step]:
         integral = Math("∫ exp(At) B dt from 0 to T", r"\int_0^T e^{At} B \,dt")
+        yield given_step(self.continuous)
         yield Step(
             "The input is constant between samples, so over one period the state equation gives",
             Equation(Math("A_d"), Math("exp(AT)", "e^{AT}")),
@@ -263,8 +266,8 @@ class HeldModel(SampledModel):
             blocks.append(Equation(Math("G(z)"), scalar_or_matrix(self.pulse_transfer)))
         return Report(_TITLES["zoh"], Sentence("The sampling period is {}.", self._period), blocks)
 
-    def _display_(self) -> Any:
-        return self._report() if self._in_field is None else super()._display_()
+    def _plain(self) -> Any:
+        return self._report() if self._in_field is None else super()._plain()
 
 
 def _rule(method: str, dt: Any) -> RationalFunction:

@@ -32,7 +32,7 @@ from symctl.systems.time.varying import (
     ltv,
     require_continuous,
 )
-from symctl.systems.wording import LARGEST_SHOWN, determinant_of
+from symctl.systems.wording import LARGEST_SHOWN, determinant_of, shown
 
 _MOST_STEPS = 100_000
 
@@ -112,6 +112,7 @@ class ConstantTransition(Transition):
         var = sympy.Symbol("z" if self._discrete else "s")
         yield Step(
             "Find the characteristic polynomial.",
+            shown("A", A),
             Equation(determinant_of("A", "A", var), p.factored(var)),
             polynomial=p.to_poly(var),
         )
@@ -152,7 +153,9 @@ class VaryingTransition(Transition):
         return self._model._flow(self.t, self.t0)
 
     def _conditions(self) -> Iterable[sympy.Expr]:
-        return denominator_conditions([self._model._solution[1]], [NOW, THEN])
+        model = self._model
+        forms = [model._solution[1], model._at(model.A, self.t0)]
+        return denominator_conditions(forms, [NOW, THEN, *self.t0.free_symbols])
 
     def _checks(self) -> Iterator[Check]:
         model, general = self._model, self._model._solution[1]
@@ -163,6 +166,7 @@ class VaryingTransition(Transition):
     def _derive(self) -> Iterator[Step]:
         model = self._model
         A = model._at(model.A, NOW)
+        yield Step("The state matrix varies with time.", model._equations()[0])
         if self.method == "commuting":
             parts = commuting_parts(A) or {}
             yield Step(

@@ -130,7 +130,8 @@ def ltv(
             model = (
                 ss(problem.value, problem.value[:, :0]) if problem.kind == "matrix" else ss(problem)
             )
-            A, B, C, D = model.A, model.B, model.C, model.D
+            matrices = (model.A, model.B, model.C, model.D)
+            return TimeVarying._of(matrices, read_symbol(t, model.parameters))
     known = [*read_symbols(parameters), *own_symbols([A, B, C, D])]
     time = read_symbol(t, known)
 
@@ -293,6 +294,9 @@ def require_continuous(
 ) -> None:
     """Refuse an interval with numeric ends on which the model is not continuous."""
     ends = [end for end in (lower, upper) if end.is_number]
+    if len(ends) == 1:  # Where an entry with parameters is defined is a matter of conditions.
+        entries = (x for matrix in matrices for x in matrix.flat() if x.free_symbols <= {t})
+        matrices = [sympy.Matrix(list(entries))]
     if ends and not is_continuous(matrices, t, ends[0], ends[-1]):
         where = f"from {lower} to {upper}" if len(ends) == 2 else f"at {ends[0]}"
         raise InputError(f"the model is not continuous {where}; choose other times")

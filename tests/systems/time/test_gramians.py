@@ -87,3 +87,12 @@ def test_minimum_energy_in_discrete_time():
     assert not with_fields(found, u=sympy.Matrix([[2, -2, 0]]), energy=8).verify()
     with pytest.raises(sc.NoSolutionError):
         sc.minimum_energy(S, 0, [2, 0], 1)
+
+
+def test_a_rounded_input_for_a_model_with_no_short_closed_form():
+    exact = sc.minimum_energy(DOUBLE, [1, 0], 0, 2)
+    rounded = sc.minimum_energy(DOUBLE, [1, 0], 0, 2, digits=12)
+    assert exact.exact and not rounded.exact and np.isclose(float(rounded.energy), 1.5)
+    assert np.allclose(rounded.numeric([0, 0.5]), exact.numeric([0, 0.5]))
+    found = sc.minimum_energy("1/(s^6 + s + 1)", 0, [1] * 6, 1, digits=10)
+    assert explains(found) and not with_fields(found, costate=found.costate * 2).verify()

@@ -44,6 +44,7 @@ def test_symbols():
     assert sc.transition_matrix(sympy.Matrix([[2 * x]]), x, x0)[0] == exp(x**2 - x0**2)
     assert sc.transition_matrix("1/t", "t", 1)[0] == t
     assert sc.transition("[0, exp(a t); 0, 0]").conditions == (a,)
+    assert sc.transition("-1/(t+a)").conditions == (a,)
 
 
 def test_other_models_are_refused_but_can_be_checked():
