@@ -61,6 +61,7 @@ class UnimodularCompletion(Result):
                 f"Find a minimal basis {{}} of the {side} null space of {{}}.",
                 *(Math("K"), Math("P")),
             ),
+            Equation("P", self.P.to_sympy()),
             Equation("K", kernel),
             kernel=kernel,
         )
@@ -103,5 +104,7 @@ def unimodular_completion(P: Any, *, var: Var = None) -> UnimodularCompletion:
             where = f"where {divisor.det().factored(matrix.var)} is zero"
         reason = f"there is no unimodular completion, since the matrix lacks full rank {where}"
         raise impossible(reason, basis_conditions(wide.T, divisor))
-    U = vstack(wide, left_inverse(kernel_basis(wide)))
+    complement = left_inverse(kernel_basis(wide))
+    assert complement is not None
+    U = vstack(wide, complement)
     return UnimodularCompletion(matrix, matrix._like(U.T if tall else U))

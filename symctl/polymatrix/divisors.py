@@ -193,6 +193,8 @@ class CommonMultiple(_Common):
 
     def _derive(self) -> Iterator[Step]:
         X, Y = (cofactor.to_sympy() for cofactor in self.cofactors)
+        P, Q = (matrix.to_sympy() for matrix in self.matrices)
+        yield Step("These are the two matrices.", Equation("P", P), Equation("Q", Q))
         yield Step(
             "A common multiple is a solution of this equation. A polynomial basis of all "
             "solutions gives the least one, which is brought to Popov form.",

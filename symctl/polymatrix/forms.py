@@ -136,9 +136,7 @@ class NormalForm(Result):
                 leading=leading,
             )
             return
-        opening = (
-            f"Elementary {side} operations keep the module that the {side}s of {{}} span. {{}}"
-        )
+        opening = f"Elementary {side} operations multiply {{}} by a unimodular matrix. {{}}"
         yield start_step(Sentence(opening, Math("P"), self._definition()), P, var)
         steps = elementary_steps(P, var, side, self._order)
         yield from steps or ()

@@ -29,7 +29,7 @@ def read_shifts(shifts: Any, count: int) -> tuple[int, ...] | None:
     """Checked shifts for vectors of `count` entries."""
     if shifts is None:
         return None
-    values = list(shifts) if hasattr(shifts, "__iter__") else [None]
+    values: list[Any] = list(shifts) if hasattr(shifts, "__iter__") else [None]
     if len(values) != count or not all(isinstance(value, Integral) for value in values):
         raise InputError(f"shifts must be a list of {count} integers, not {shifts!r}")
     return tuple(map(int, values))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from symctl.algebra import QQ, Matrix, PolynomialMatrix, Rational
+from symctl.algebra import Matrix, Rational
 from symctl.core.errors import InputError
 from symctl.numeric.fallback.ranks import RankDecision, Ranks, doubts, warn
 from symctl.numeric.fallback.staircase import minimal_staircase
@@ -19,6 +19,7 @@ from symctl.systems.approximate_fractions import (
     tolerances,
 )
 from symctl.systems.loading import System, as_system
+from symctl.systems.luenberger import controller_form
 from symctl.systems.reduction import minimal_part
 from symctl.systems.resolvent import transfer_of
 from symctl.systems.statespace import StateSpace
@@ -59,27 +60,11 @@ def _model(data: StateData, dt: Any) -> StateSpace:
     return StateSpace._of(data.A, data.B, data.C, data.D, dt)
 
 
-def _controller_form(N: PolynomialMatrix, M: PolynomialMatrix) -> StateData:
-    """The realisation of a proper N M⁻¹, with M column reduced, whose states are sᵏ(M⁻¹u)ⱼ."""
-    degrees = M.column_degrees
-    states = [(j, k) for j, degree in enumerate(degrees) for k in range(degree)]
-
-    def lower(P: PolynomialMatrix) -> Matrix:
-        return Matrix(QQ, ([row[j][k] for j, k in states] for row in P.rows), len(states))
-
-    shift = Matrix(QQ, ([int(x == (j, k + 1)) for x in states] for j, k in states), len(states))
-    ends = ([int((i, d - 1) == state) for i, d in enumerate(degrees)] for state in states)
-    gain = M.leading_columns().inv()
-    B = Matrix(QQ, ends, M.ncols) @ gain
-    tops = ([x[degree] for x, degree in zip(row, degrees, strict=True)] for row in N.rows)
-    D = Matrix(QQ, tops, M.ncols) @ gain
-    return StateData(shift - B @ lower(M), B, lower(N - D @ M), D)
-
-
 def _from_fraction(fraction: ScaledFraction, ranks: Ranks, dt: Any) -> Reduction:
-    units, scaled = fraction.units, _controller_form(fraction.N, fraction.M)
+    units, scaled = fraction.units, controller_form(fraction.N, fraction.M)
     A, B, C = scaled.A * units.speed, scaled.B @ units.inputs.inv(), units.outputs.inv() @ scaled.C
-    data = StateData(*map(ranks.rounded, (A, B * units.speed, C)), units.G.at_infinity())
+    A, B, C = map(ranks.rounded, (A, B * units.speed, C))
+    data = StateData(A, B, C, units.G.at_infinity())
     return Reduction(_model(data, dt), units, fraction.decisions, fraction.doubts)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-from symctl.algebra import QQ, PolynomialMatrix, RationalMatrix, hstack, vstack
+from symctl.algebra import QQ, PolynomialMatrix, Rational, RationalMatrix, hstack, vstack
 from symctl.core.errors import UndecidedError
 from symctl.core.result import Check
 from symctl.numeric.fallback.convolution import null_basis, relative_residual, right_inverse
@@ -125,12 +125,20 @@ def approximate_bezout(
     tight, (p, q) = ranks.at(min(ranks.tol, 100 * ranks.epsilon)), N.shape
     # Rows [Mt, Nt] with Mt N = Nt M. The offsets keep Mt reduced when G is improper.
     excess = max(map(_excess, units.G.rows), default=0)
-    left = null_basis(hstack(-N.T, M.T), p, tight, [0] * p + [excess] * q, "for Mt").T
+    left = null_basis(
+        hstack(-N.T, M.T), p, tight, [0] * p + [excess] * q, "for the left fraction"
+    ).T
     Mt, Nt = left[:, :p], left[:, p:]
-    upper = right_inverse(hstack(M.T, -N.T), max(left.degree - 1, 0), tight, "for Xt").T
+    upper = right_inverse(
+        hstack(M.T, -N.T), max(left.degree - 1, 0), tight, "for the left inverse"
+    ).T
+    upper = _without_noise(upper, largest(upper.elements()), tight)
     Xt, Yt = upper[:, :q], upper[:, q:]
-    side = right_inverse(hstack(-Nt, Mt), max(M.degree - 1, N.degree - 1, 0), tight, "for X")
-    side -= vstack(M, N) @ _without_noise(hstack(Xt, -Yt) @ side, upper, side, tight)
+    side = right_inverse(
+        hstack(-Nt, Mt), max(M.degree - 1, N.degree - 1, 0), tight, "for the right inverse"
+    )
+    size = largest(upper.elements()) * largest(side.elements())
+    side -= vstack(M, N) @ _without_noise(hstack(Xt, -Yt) @ side, 10 * size, tight)
     inputs, outputs, restored = units.inputs, units.outputs, units.restored
     matrices = (
         *fraction.restored(),
@@ -144,11 +152,10 @@ def approximate_bezout(
     return DoublyCoprime(*map(ranks.rounded, matrices)), tight.decisions
 
 
-def _without_noise(
-    product: PolynomialMatrix, left: PolynomialMatrix, right: PolynomialMatrix, ranks: Ranks
-) -> PolynomialMatrix:
-    noise = float(largest(left.elements()) * largest(right.elements())) * ranks.epsilon * 10
-    return product.map_coefficients(QQ, lambda x: x if float(abs(x)) > noise else QQ.zero)
+def _without_noise(P: PolynomialMatrix, size: Rational, ranks: Ranks) -> PolynomialMatrix:
+    """P without the coefficients that are rounding errors of numbers of that size."""
+    noise = size / 10 ** (ranks.digits - 1)
+    return P.map_coefficients(QQ, lambda x: x if abs(x) > noise else QQ.zero)
 
 
 def identity_residual(units: Units, matrices: DoublyCoprime) -> float:

@@ -35,7 +35,7 @@ class ApproximateRoots(Inexact, Roots):
     _residual: float = field(kw_only=True)
     _digits: int = field(kw_only=True)
 
-    _fields = ("poly", *EVIDENCE_FIELDS)
+    _fields = ("poly", *EVIDENCE_FIELDS)  # type: ignore[assignment]
 
     @property
     def residual(self) -> float:

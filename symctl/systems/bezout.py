@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 
@@ -59,7 +59,7 @@ class BezoutIdentity(Result):
     Xt: PolyMatrix
     Yt: PolyMatrix
 
-    _fields = DoublyCoprime._fields
+    _fields: ClassVar[tuple[str, ...]] = DoublyCoprime._fields
 
     @property
     def _matrices(self) -> DoublyCoprime:

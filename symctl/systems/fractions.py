@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 
@@ -37,11 +37,13 @@ def is_right_fraction(G: RationalMatrix, N: PolynomialMatrix, M: PolynomialMatri
 def common_denominator_step(G: TransferMatrix) -> Step:
     """The step that writes G as a polynomial matrix over one polynomial."""
     matrix, var = G._matrix, G.var
+    given = [Equation("G", matrix.factored(var))] if matrix.denominator.degree <= 3 else []
     return Step(
         Sentence(
             "Write {}, where {} is the least common denominator of the entries.",
             *(Math("G = N_G/d"), Math("d")),
         ),
+        *given,
         Equation("d", matrix.denominator.factored(var)),
         Equation("N_G", matrix.numerator.to_sympy(var)),
         denominator=matrix.denominator.to_poly(var),
@@ -87,7 +89,7 @@ class MatrixFraction(Result):
     N: PolyMatrix
     M: PolyMatrix
 
-    _fields = ("side", "degree", "indices", "N", "M")
+    _fields: ClassVar[tuple[str, ...]] = ("side", "degree", "indices", "N", "M")
 
     def _as_right(self) -> list[Any]:
         """G, N and M, transposed if the fraction is a left one."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 
@@ -54,7 +54,7 @@ class MinimalBasis(Result):
     side: str
     basis: PolyMatrix
 
-    _fields = ("side", "indices", "basis")
+    _fields: ClassVar[tuple[str, ...]] = ("side", "indices", "basis")
 
     @property
     def _columns(self) -> PolynomialMatrix:

@@ -187,8 +187,13 @@ class Structure(Result):
         rows = [[k, sum(self._orders[:k]), self._orders[k - 1]] for k in sizes]
         step = Math("δ_k - δ_(k-1)", r"\delta_k - \delta_{k-1}")
         yield Step(
+            f"The matrix has normal rank {self.rank}.",
+            Equation("G", self.G.to_sympy()),
+            rank=self.rank,
+        )
+        yield Step(
             Sentence(
-                f"The normal rank is {self.rank}. Let {{}} be the highest degree of a minor of "
+                "Let {} be the highest degree of a minor of "
                 "size {}, counted as that of its numerator less that of its denominator. A rise is "
                 "the order of a pole at infinity, and a fall that of a zero.",
                 *(delta, Math("k")),

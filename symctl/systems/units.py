@@ -55,7 +55,8 @@ class Units:
     def _samples(self) -> list[tuple[Rational, Matrix]]:
         """Values of G at points of the positive axis that span the poles and avoid them."""
         moduli = [abs(pole) for pole in self._poles] or [1.0]
-        points, x = [], min(moduli) * 0.47
+        points: list[Rational] = []
+        x = min(moduli) * 0.47
         while x < 2.1 * max(moduli) or len(points) < 2:
             if all(abs(x - pole) > 0.3 * x for pole in self._poles):
                 points.append(to_decimal(x, 2))

@@ -64,9 +64,11 @@ class Ranks(Arithmetic):
     """Arithmetic with a checked tolerance, which logs each decision."""
 
     def __init__(self, tol: Any, digits: Any = None) -> None:
-        if digits is not None and not (isinstance(digits, Integral) and 4 < digits <= _MOST_DIGITS):
+        if digits is not None and not (
+            isinstance(digits, Integral) and 4 < int(digits) <= _MOST_DIGITS
+        ):
             raise InputError(f"digits must be an integer from 5 to {_MOST_DIGITS}, not {digits!r}")
-        super().__init__(digits and int(digits))
+        super().__init__(None if digits is None else int(digits))
         try:
             self.tol = float(tol)
         except (TypeError, ValueError, OverflowError):
