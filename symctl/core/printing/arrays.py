@@ -67,7 +67,7 @@ def write_table(out: Markup, table: Table) -> None:
                     widths[i].append(min(out.cell_width(cells[i][j]), out.room / 6))
                 else:
                     cells[i].append(out.formula(value))
-                    widths[i].append(out.notation.measure(cells[i][j]))
+                    widths[i].append(out.notation.measure_entry(cells[i][j]))
     label_width = max((out.cell_width(x) for row in labels for x in row), default=0)
     room = out.room - out.gap * (1 + skip) - min(label_width, out.room / 3)
     _name_wide_entries(out, cells, widths, room, "", prose)

@@ -61,7 +61,7 @@ class _FormulaWriter(Writer):
 
     def cell_width(self, cell: str) -> float:
         prose = re.sub(_MATH, "", cell)
-        formulas = sum(map(measure, re.findall(_MATH, cell)))
+        formulas = sum(map(self.notation.measure_entry, re.findall(_MATH, cell)))
         return formulas + 0.5 * len(prose) + 0.3 * len(re.findall("[A-Zmw]", prose))
 
 
@@ -90,7 +90,8 @@ class LatexWriter(_FormulaWriter):
         return unmarked(text).replace(r"\dfrac", r"\frac")
 
     def heading(self, text: str, level: int) -> None:
-        self.parts.append(rf"\{'sub' * min(level, 2)}section*{{{self._running(text)}}}")
+        title = r"\raggedright " * (len(text) > 45) + self._running(text)
+        self.parts.append(rf"\{'sub' * min(level, 2)}section*{{{title}}}")
 
     def paragraph(self, text: str, label: str = "") -> None:
         lead = rf"\textbf{{{self._running(label)}}} " if label else ""

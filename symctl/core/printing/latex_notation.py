@@ -35,6 +35,10 @@ class LatexNotation(Notation):
         """The width in ems, on the generous side."""
         return measure(text)
 
+    def measure_entry(self, text: str) -> float:
+        """The width in a table, where plain fractions are small."""
+        return measure(text.replace(r"\frac", r"\tfrac"))
+
     def _fits(self, text: str) -> bool:
         return self.readable or len(text) < self.room / 1.3 or measure(text) <= self.room
 
@@ -79,7 +83,8 @@ class LatexNotation(Notation):
             _unbracketed(x[0]) if len(x) == 1 else self.product(x) for x in (top, bottom)
         )
         if self._fits(above) and self._fits(below):
-            parts = (unmarked(x).replace(r"\dfrac", r"\frac") for x in (above, below))
+            inner = r"\dfrac" if above == "1" else r"\frac"  # A continued fraction keeps its size.
+            parts = (unmarked(x).replace(r"\dfrac", inner) for x in (above, below))
             return (r"\frac" if numeric else r"\dfrac") + "{{{}}}{{{}}}".format(*parts)
         below = self.product(bottom)
         if len(bottom) > 1:
@@ -152,6 +157,7 @@ _WIDTHS = {
     **dict.fromkeys(["m", "w", "M", "W", "N", r"\sqrt", r"\infty", r"\det"], 1.05),
     r"\qquad": 2,
 }
+_FRACTIONS = {r"\frac": 1, r"\dfrac": 1, r"\tfrac": 0.8}
 
 
 def measure(text: str) -> float:
@@ -169,8 +175,8 @@ def _measure(tokens: Iterator[str], single: bool = False) -> float:
             width += _measure(tokens)
         elif token.startswith(r"\begin"):
             width += _measure(tokens) + (2.4 if "array" in token else 1.4)
-        elif token in (r"\frac", r"\dfrac"):
-            width += max(_measure(tokens, True), _measure(tokens, True)) + 0.25
+        elif token in _FRACTIONS:
+            width += _FRACTIONS[token] * max(_measure(tokens, True), _measure(tokens, True)) + 0.25
         elif token in "^_":
             width += 0.8 * _measure(tokens, True) + 0.06
         elif token == "&" or token.startswith("\\\\"):

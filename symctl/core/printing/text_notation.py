@@ -30,6 +30,8 @@ class TextNotation(Notation):
         """The width in characters."""
         return text_width(text)
 
+    measure_entry = measure
+
     def digits(self, digits: Digits) -> str:
         return digits.mantissa + "…" * digits.cut + f"e{digits.exponent}" * bool(digits.exponent)
 

@@ -17,6 +17,7 @@ from symctl.core.printing.latex_notation import LatexNotation
 from symctl.core.printing.notation import BREAK, WEAK, unmarked
 from symctl.core.printing.numbers import SIGNIFICANT, terminating
 from symctl.core.printing.text_notation import TextNotation
+from symctl.core.result import Result
 
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 _MOST_ITEMS, _KEPT_ITEMS = 120, 5
@@ -51,6 +52,8 @@ def normal(value: Any) -> Any:
         return named or normal(value.parts[0][1])
     if hasattr(value, "_polynomial") and hasattr(value, "_shown"):  # `Roots`, within a line.
         return [root for root, k in value._shown() for _ in range(k)] or "none"
+    if isinstance(value, Result) and hasattr(value, "_plain"):  # A result that is a model too.
+        return normal(value._plain())
     if hasattr(value, "_display_"):
         shown = value._display_()
         return value if shown is value else normal(shown)
@@ -119,12 +122,7 @@ class Formulas:
         if isinstance(value, Approx):
             return self._approx(value)
         if isinstance(value, PlusMinus):
-            with notation.alike([value.centre, value.offset]):
-                centre, offset = self(value.centre), self(value.offset)
-            if isinstance(value.offset, sympy.Add):
-                offset = notation.brackets(offset)
-            sign = notation.sign("±") + " " * isinstance(notation, LatexNotation)
-            return f"{centre} {sign.strip()} {offset}" if value.centre != 0 else sign + offset
+            return self._pair(value)
         if isinstance(value, Where):
             return self._inequalities(value)
         if isinstance(value, Grid):
@@ -164,6 +162,18 @@ class Formulas:
             ]
         gap = r",\ " if isinstance(self.notation, LatexNotation) else ", "
         return (gap + BREAK).join(x.replace(BREAK, WEAK) for x in shown) or self("none")
+
+    def _pair(self, pair: PlusMinus) -> str:
+        notation = self.notation
+        with notation.alike([pair.centre, pair.offset]):
+            centre, offset = self(pair.centre), self(pair.offset)
+        if isinstance(pair.offset, sympy.Add):
+            offset = notation.brackets(offset)
+        if isinstance(notation, TextNotation):
+            return f"{centre} ± {offset}" if pair.centre != 0 else f"±{offset}"
+        text = rf"{centre} \pm {offset}" if pair.centre != 0 else rf"\pm {offset}"
+        # Braces keep TeX from stretching or breaking a short pair.
+        return f"{{{unmarked(text)}}}" if notation.measure(text) < notation.room / 2 else text
 
     def _approx(self, value: Approx) -> str:
         exact = normal(value.exact)

@@ -98,8 +98,9 @@ class Writer(Markup):
         shown = value.sides[-1] if isinstance(value, Equation) else value
         displayed = isinstance(normal(shown), Grid | Parts | Table | Report | Result)
         if not (displayed or isinstance(value, str | Sentence | list | tuple)):
-            width = self.notation.measure(self.formula(value))
-            displayed = width + self.cell_width(label) > self.room
+            text = self.formula(value)
+            wide = self.notation.measure(text) + self.cell_width(label) > self.room
+            displayed = wide or r"\dfrac" in text
         self.paragraph("" if displayed else self.prose(value), label)
         if displayed:
             self.block(value)
