@@ -89,10 +89,10 @@ class _FirstOrderField(Field):
     def contains(self, other: Field) -> bool:
         return other is QQ
 
-    def _refuse(self, *_: Any) -> Any:
+    def to_sympy(self, element: Any) -> Any:
         raise UndecidedError("an enclosure has no exact value")
 
-    to_sympy = ball = _embed = _refuse
+    ball = _embed = to_sympy
 
     def polynomial_gcd(self, first: Polynomial, second: Polynomial) -> Polynomial:
         return self.polynomial([1]) if first and second else (first + second).monic()

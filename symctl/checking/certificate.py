@@ -119,7 +119,8 @@ def _read(text: str) -> dict[str, Any]:
         raise InputError("not a certificate; symctl.save writes one")
     if type(document.get("format")) is not int or document["format"] != FORMAT:
         raise InputError(f"this symctl reads certificates in format {FORMAT} only; upgrade it")
-    level, depth = [document], 0
+    level: list[Any] = [document]
+    depth = 0
     while level:
         limits.require_within("the nesting of the file", depth := depth + 1, limits.NESTING)
         members = (x.values() if isinstance(x, dict) else x for x in level)

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr
 
 from symctl.algebra import merge_conditions
-from symctl.checking.claims import ClaimKind, Given, Outcome, all_of, claim_kinds
+from symctl.checking.claims import ClaimKind, Given, Outcome, all_of, claim_kind
 from symctl.core.document import Block, Fact, Report, Section, Sentence, Step
 from symctl.core.errors import (
     InputError,
@@ -19,9 +19,9 @@ from symctl.core.errors import (
     SymctlError,
     UndecidedError,
 )
+from symctl.core.printing import to_text
 from symctl.core.result import Check, Result, result
 from symctl.reading import Problem, load_problem
-from symctl.reading.problems import unknown_key
 
 WORDING = {
     "exact": "exactly right",
@@ -64,8 +64,6 @@ class Claim(Result):
     @property
     def detail(self) -> str:
         """Why the claim did not pass, with the first entry that differs; or a note on a pass."""
-        from symctl.core.printing import to_text
-
         return self._detail if isinstance(self._detail, str) else to_text(self._detail)
 
     @property
@@ -159,8 +157,14 @@ class CheckResult(Result):
             yield from claim.verify().checks
 
     def _derive(self) -> Iterator[Step]:
+        seen = set()
         for claim in self.claims:
-            yield from claim.steps
+            topic = f"{claim.name} in {claim.path}" if self.files else claim.name
+            for step in claim.steps:
+                # Poles, zeros and forms start from the same steps, which are shown once.
+                if (text := (claim.path, to_text(step, full=True))) not in seen:
+                    seen.add(text)
+                    yield Step(step.reason, *step.blocks, **{**step.data, "topic": topic})
 
     def _blocks(self) -> list[Block]:
         if self.files:
@@ -196,15 +200,13 @@ def _judge(kind: ClaimKind, problem: Problem, value: Any) -> Outcome:
 
 def _statements(problem: Problem) -> Iterator[tuple[str, ClaimKind, Any]]:
     """The name, kind and value of each claim. An array of tables makes several of one kind."""
-    kinds = claim_kinds()
     for key, value in problem.claims.items():
-        if key not in kinds:
-            raise unknown_key(key, "[claims]", kinds)
+        kind = claim_kind(key)
         if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
             for number, table in enumerate(value, 1):
-                yield f"{key}[{number}]", kinds[key], kinds[key].checked(table)
+                yield f"{key}[{number}]", kind, kind.checked(table)
         else:
-            yield key, kinds[key], kinds[key].checked(value)
+            yield key, kind, kind.checked(value)
 
 
 def check_problem(problem: Problem, path: str = "") -> CheckResult:

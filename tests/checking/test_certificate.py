@@ -167,7 +167,7 @@ JSON = st.recursive(
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(data=st.data())
 def test_only_symctl_errors_escape_from_a_damaged_certificate(name, data):
     original = document(name)

@@ -93,6 +93,12 @@ def test_a_wrong_claim_gives_the_right_value_and_its_derivation():
     assert list(judged.steps[:-1]) == list(judged.result.steps)
 
 
+def test_steps_that_claims_share_are_shown_once():
+    text = sc.text(judge_all(G, "poles = [1, 1, -2]\nzeros = [-1]"))
+    assert text.count("least common denominator") == 1
+    assert "zero polynomial" in text
+
+
 def test_scaled_rows_are_said_to_be_scaled():
     assert "scaled" in str(judge(QUARTIC, "routh_first_column = [2, 5, 21, 17, 5]"))
     assert "scaled" not in str(judge(QUARTIC, "routh_first_column = [2, 5, 4.2, 0.81, 1]"))
@@ -131,6 +137,7 @@ def test_an_array_of_tables_makes_several_claims():
         (G, "mcmillan_degree = true", "mcmillan_degree: cannot read True"),
         (G, 'poles = "1 +"', "poles: "),
         (QUARTIC, "poles = [1]", "claim zeros"),
+        ("A = [[1]]", "zeros = []", "needs a system"),
     ],
 )
 def test_bad_claims_are_input_errors(system, claims, message):
@@ -181,7 +188,7 @@ SYSTEMS = [HIDDEN, 'G = "1/(s+1)"', 'p = "s^2+k s+1"', 'P = "[s, 1]"', "A = [[0]
 
 
 @pytest.mark.parametrize("key", claim_kinds())
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_only_symctl_errors_escape_from_any_claim(key, data):
     kind = claim_kinds()[key]

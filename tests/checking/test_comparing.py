@@ -154,6 +154,11 @@ def test_the_first_entry_that_differs_is_named_and_a_rounded_one_is_not():
     assert outcome.right == sympy.Matrix([[Rational(1, 3), 2], [3, 4]])
 
 
+def test_a_late_wrong_digit_is_visible():
+    detail = given("1.41421357").same_number(sqrt(2)).detail
+    assert sc.text(detail) == "1.4142135700 should be 1.4142135624"
+
+
 def test_floating_point_matrices_and_lists():
     truth = np.array([[1, 1 / 3], [1e-17, 2]])
     assert given("[1.0, 0.33; 0.00, 2.0]").same_matrix(truth).verdict == "rounded"

@@ -70,7 +70,8 @@ def _polymatrix(c: Certificate) -> _Checks:
 
 def _system(c: Certificate) -> _Checks:
     system, answer = c.input["system"], c.answer
-    source = G = transfer_in(system)
+    G = transfer_in(system)
+    source: Any = G
     diagonal = [entry.function() for entry in answer["diagonal"]]
     yield from equivalence(G, diagonal, c.witness)
     modes = poles = product_of(G.field, (entry.denominator for entry in diagonal))

@@ -39,7 +39,8 @@ def _write_table(table: Any) -> Content:
 
 def _follows(rows: list[list[Element]], image: Polynomial, epsilon: sympy.Symbol | None) -> bool:
     """Each row, as a polynomial, is the remainder of the two above it, or its replacement."""
-    s, above, used = image.field.variable, [], False
+    s, used = image.field.variable, False
+    above: list[Polynomial] = []
     for power, row in zip(range(image.degree, -1, -1), rows, strict=True):
         powers = range(power, -1, -2)
         if len(above) < 2:
@@ -63,7 +64,7 @@ def _verify_table(c: Certificate) -> Iterator[Check]:
     p = c.witness["polynomial"].polynomial()
     yield (
         "the polynomial is that of the input",
-        p and (p == own if source is own else p.monic() == own.monic()),
+        bool(p) and (p == own if source is own else p.monic() == own.monic()),
     )
     image = p.bilinear() if c.input["discrete"].boolean() else p
     epsilon = None if c.answer["epsilon"].is_null() else c.answer["epsilon"].symbol()

@@ -11,7 +11,7 @@ from symctl.checking.comparing.identities import holds
 from symctl.checking.comparing.numbers import Inexact
 from symctl.checking.comparing.outcome import Outcome, all_of, require
 from symctl.checking.comparing.printed import Printed
-from symctl.checking.discovery import import_all
+from symctl.checking.discovery import import_all, import_defining
 from symctl.core.errors import InputError
 from symctl.reading import Problem
 from symctl.reading.problems import unknown_key
@@ -25,6 +25,7 @@ __all__ = [
     "Problem",
     "all_of",
     "claim",
+    "claim_kind",
     "claim_kinds",
     "holds",
     "require",
@@ -99,3 +100,11 @@ def claim_kinds() -> Mapping[str, ClaimKind]:
     """Every kind of claim, by key."""
     import_all(__name__)
     return dict(sorted(_KINDS.items()))
+
+
+def claim_kind(key: str) -> ClaimKind:
+    """The kind with this key; an error, with a suggestion, if there is none."""
+    import_defining(__name__, "claim", key)
+    if key not in _KINDS and key not in claim_kinds():
+        raise unknown_key(key, "[claims]", claim_kinds())
+    return _KINDS[key]

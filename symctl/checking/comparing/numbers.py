@@ -15,7 +15,7 @@ from symctl.algebra.boxes import ZERO, Box, Rectangle, Span, enclose, enclose_ov
 from symctl.checking.comparing.identities import holds, shown
 from symctl.checking.comparing.outcome import Outcome
 from symctl.checking.comparing.printed import Printed, precision_for
-from symctl.core.document import Approx, Sentence
+from symctl.core.document import Approx, Math, Sentence
 from symctl.core.errors import InputError, SymctlError
 
 _INFINITE = ("inf", "infinity", "oo", "∞", r"\infty")
@@ -58,6 +58,8 @@ def show_number(truth: Any) -> Any:
         return truth.value
     if isinstance(truth, float | complex):
         return truth
+    if isinstance(truth, RealAlgebraic) and truth.rational is not None:
+        truth = truth.rational
     if isinstance(truth, RealAlgebraic):
         return (
             Approx(truth.to_sympy(), float(truth)) if truth.polynomial.degree < 3 else float(truth)
@@ -142,7 +144,8 @@ def compare_number(printed: Printed, truth: Any) -> Outcome:
         return _wrong(_as_written(printed), right)
     verdict = _verdict(printed, printed.box, truth)
     if verdict == "wrong":
-        return _wrong(_as_written(printed), right)
+        late = _wrong_in_late_digits(printed, truth, right)
+        return _wrong(_as_written(printed), right) if late is None else late
     if verdict == "undecided":
         detail = "the true value is not known closely enough; write a decimal with fewer digits"
         return Outcome("undecided", right, detail)
@@ -156,6 +159,21 @@ def _as_written(printed: Printed) -> Any:
 
 def _wrong(claimed: Any, right: Any) -> Outcome:
     return Outcome("wrong", right, Sentence("{} should be {}", claimed, right))
+
+
+def _wrong_in_late_digits(printed: Printed, truth: Any, right: Any) -> Outcome | None:
+    """Reports show six digits, which may not be enough to tell the two numbers apart."""
+    value = field_of(printed.value).as_rational(printed.value)
+    if isinstance(truth, Inexact):
+        real, imaginary = truth.rectangle()
+    else:
+        real, imaginary = _enclose_truth(truth, precision_for(printed.box))
+    gap = value is not None and imaginary == ZERO and abs(value - real.middle)
+    if not gap or gap * 10**4 > abs(real.middle):
+        return None
+    digits = len(str((abs(real.middle) / gap).floor())) + 2
+    claimed, true = (Math(str(QQ.to_sympy(x).evalf(digits))) for x in (value, real.middle))
+    return Outcome("wrong", right, Sentence("{} should be {}", claimed, true))
 
 
 def _verdict(printed: Printed, box: Box, truth: Any) -> Any:

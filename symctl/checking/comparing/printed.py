@@ -17,7 +17,7 @@ from symctl.algebra.boxes import Box, Span
 from symctl.core import limits
 from symctl.core.errors import InputError
 from symctl.reading.arithmetic import Arithmetic, decimal_parts
-from symctl.reading.data import Context, Entries
+from symctl.reading.data import Context, Entries, Shape
 from symctl.reading.objects import read_entries
 from symctl.reading.text import parse
 
@@ -114,7 +114,7 @@ class Printed:
             for item in data:
                 yield from self._cells(item, reader)
         elif isinstance(data, str):
-            shape = "list" if self.context.shape == "list" else "scalar"
+            shape: Shape = "list" if self.context.shape == "list" else "scalar"
             yield from parse(data, replace(self.context, shape=shape), reader).matrix.entries()
         elif isinstance(data, Decimal) and may_be_rounded(data):
             limits.require_within("the number of decimals", len(reader.box), limits.DEGREE)

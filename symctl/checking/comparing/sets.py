@@ -12,11 +12,12 @@ from typing import Any
 import sympy
 
 from symctl.algebra import RealAlgebraic
+from symctl.algebra.real_sets import RealSet
 from symctl.checking.comparing.numbers import compare_number, infinite_sign, show_number
 from symctl.checking.comparing.outcome import Outcome, all_of, require
 from symctl.checking.comparing.printed import Printed
 from symctl.core import limits
-from symctl.core.document import Sentence
+from symctl.core.document import Sentence, Where
 from symctl.core.errors import InputError
 from symctl.reading import read_symbol
 
@@ -61,10 +62,14 @@ def _extreme(first: _End, second: _End, side: int, *, widest: bool) -> _End:
     return first if (outward > 0) == widest else second
 
 
+def _by_lower_end(first: _Piece, second: _Piece) -> int:
+    return _order(first[0], second[0]) or second[0].included - first[0].included
+
+
 def _merged(pieces: list[_Piece]) -> list[_Piece]:
     """Disjoint, non-empty pieces in ascending order."""
     kept = [(a, b) for a, b in pieces if _order(a, b) < (a.included and b.included)]
-    kept.sort(key=cmp_to_key(lambda p, q: _order(p[0], q[0]) or q[0].included - p[0].included))
+    kept.sort(key=cmp_to_key(_by_lower_end))
     merged: list[_Piece] = []
     for lower, upper in kept:
         if merged and _order(lower, merged[-1][1]) < (lower.included or merged[-1][1].included):
@@ -173,13 +178,15 @@ class _SetReader:
 
 
 def _true_pieces(truth: sympy.Set) -> list[tuple[Any, Any, bool, bool]]:
-    pieces = []
-    for part in truth.args if isinstance(truth, sympy.Union) else [truth]:
-        if isinstance(part, sympy.Interval):
-            pieces.append((part.start, part.end, not part.left_open, not part.right_open))
-        else:
-            pieces += [(point, point, True, True) for point in part.args]
-    return sorted(pieces, key=lambda piece: piece[0].evalf(30) if len(pieces) > 1 else 0)
+    return [
+        (
+            -inf if x.lower is None else x.lower,
+            inf if x.upper is None else x.upper,
+            x.lower_closed,
+            x.upper_closed,
+        )
+        for x in RealSet.from_sympy(truth).pieces
+    ]
 
 
 def compare_set(
@@ -198,4 +205,4 @@ def compare_set(
                 detail = Sentence(f"the end {{}} {fault} to the set", show_number(right[side]))
                 yield require(end.included == right[side + 2], detail)
 
-    return all_of(outcomes()).showing(truth)
+    return all_of(outcomes()).showing(Where(symbol, truth) if symbol else truth)

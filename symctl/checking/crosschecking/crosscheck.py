@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from symctl.algebra import RationalMatrix
 from symctl.checking.crosschecking.agreement import Tolerance
 from symctl.checking.crosschecking.causes import likely_cause
 from symctl.checking.crosschecking.findings import CrossCheck, Finding
@@ -127,7 +128,7 @@ def _supplied_finding(x: Exact, name: str, data: Any, request: Request) -> Findi
 
 def _numeric(problem: Problem) -> Problem:
     if problem.kind == "polymatrix":
-        problem = replace(problem, kind="transfer", value=problem._exact_().matrix)
+        problem = replace(problem, kind="transfer", value=RationalMatrix.of(problem.value))
     value = problem.value
     parts = [value.A, value.B, value.C, value.D] if problem.kind == "state_space" else [value]
     names = {x for part in parts for x in part.narrowed().field.parameters}
