@@ -57,6 +57,13 @@ def _real_frames(matrix: np.ndarray, digits: int) -> tuple[Matrix, Matrix, np.nd
     )
 
 
+def _shown(K: TransferMatrix) -> Any:
+    """The entries over monic denominators, which keeps their coefficients short decimals."""
+    return K._matrix._sympy_matrix(
+        lambda x: x.numerator.to_sympy(K.var) / x.denominator.to_sympy(K.var)
+    )
+
+
 def _commutator_size(plant: np.ndarray, stage: np.ndarray) -> float:
     scale = np.linalg.norm(plant) * np.linalg.norm(stage)
     return float(np.linalg.norm(plant @ stage - stage @ plant) / scale) if scale else 0.0
@@ -109,11 +116,11 @@ class ApproximateCommutative(Sampled):
 
     def _derive(self) -> Iterator[Step]:
         yield from self._stages
-        shown = Equation("K", self._product(), self.K)
+        shown = Equation("K", self._product(), _shown(self.K))
         yield Step(f"Multiply the stages. {self._verdict()}", shown, K=self.K, stable=self.stable)
 
     def _report(self) -> Report:
-        stages = [Equation(f"K_{name[0]}", getattr(self, name)) for name in self._omega]
+        stages = [Equation(f"K_{name[0]}", _shown(getattr(self, name))) for name in self._omega]
         product = Equation("K", self._product())
         blocks: list[Block] = [
             product,
@@ -193,7 +200,7 @@ def approximate_commutative(
 
     def record(name: str, purpose: str, stage: RationalMatrix, **frames: Matrix) -> None:
         shown = [Equation(key, value.to_sympy()) for key, value in frames.items()]
-        shown.append(Equation(f"K_{name[0]}", plant._like(stage)))
+        shown.append(Equation(f"K_{name[0]}", _shown(plant._like(stage))))
         steps.append(
             Step(f"At {omega[name]:.4g} rad/s, {purpose}.", *shown, stage=plant._like(stage))
         )

@@ -123,7 +123,7 @@ class StaticPrecompensator(Sampled):
         yield Step(reason, self._conditions_table)
 
     def _report(self) -> Report:
-        verdict = f"The best real precompensator {where(self.omega)} has the cost {chopped(self.cost, 1):.4g}."
+        verdict = f"The cost {where(self.omega)} is {chopped(self.cost, 1):.4g}; 0 means normal."
         blocks: list[Block] = [
             Equation("K", chopped(self.K), relation="≈"),
             *self._detour(),
