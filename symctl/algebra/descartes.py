@@ -5,36 +5,19 @@ At degree 400 this is several times faster than enclosing all the complex roots.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from flint import fmpq, fmpz, fmpz_poly
 
-from symctl.algebra.exact import unify
-from symctl.algebra.flint_polynomial import FlintPolynomial
-from symctl.algebra.polynomial import Polynomial
-from symctl.algebra.real_algebraic import RealAlgebraic, real_roots
 from symctl.algebra.signs import sign_changes
 
 _PLUS_ONE = fmpz_poly([1, 1])
-_LEAST_DEGREE = 8
 
 
-def real_roots_of_all(polynomials: Iterable[Polynomial]) -> list[RealAlgebraic]:
-    """The distinct real roots, ascending, of several real polynomials. Zero has none."""
-    varying = [p.narrowed() for p in polynomials if p.degree > 0]
-    if not varying:
-        return []
-    factors = dict.fromkeys(f for p in unify(*varying) for f, _ in p.factors())
-    return sorted(root for factor in factors for root in _roots(factor))
-
-
-def _roots(irreducible: Polynomial) -> list[RealAlgebraic]:
-    if not isinstance(irreducible, FlintPolynomial) or irreducible.degree < _LEAST_DEGREE:
-        return real_roots(irreducible)
-    integral = irreducible.raw.numer()
-    negative = [(-b, -a) for a, b in _positive_roots(integral(fmpz_poly([0, -1])))]
-    intervals = sorted([*negative, *_positive_roots(integral)])
-    return [RealAlgebraic(irreducible, *ends, index) for index, ends in enumerate(intervals)]
+def isolating_intervals(polynomial: fmpz_poly) -> list[tuple[fmpq, fmpq]]:
+    """An interval round each real root, ascending. The roots must be simple and irrational."""
+    negative = [(-b, -a) for a, b in _positive_roots(polynomial(fmpz_poly([0, -1])))]
+    return sorted([*negative, *_positive_roots(polynomial)])
 
 
 def _variations(polynomial: fmpz_poly) -> int:

@@ -8,13 +8,12 @@ from functools import lru_cache
 import sympy
 from flint import arb, arb_poly, ctx
 
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.fields import QQ
 from symctl.algebra.fields.residues import ResidueField
 from symctl.algebra.multivariate import eliminant, in_parameter, parameter_element
 from symctl.algebra.polynomial import Polynomial
 from symctl.algebra.rational_function import RationalFunction
-from symctl.algebra.real_algebraic import RealAlgebraic
+from symctl.algebra.real_algebraic import RealAlgebraic, real_roots_of_all
 
 Terms = tuple[Polynomial, ...]
 _UNKNOWN = sympy.Dummy("x")

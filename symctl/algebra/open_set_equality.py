@@ -7,11 +7,10 @@ from dataclasses import replace
 
 import sympy
 
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.fields import QQ, Element, field_of
 from symctl.algebra.multivariate import eliminant, in_parameter, irreducible_parts
 from symctl.algebra.open_sets import OpenSet
-from symctl.algebra.real_algebraic import sample_points
+from symctl.algebra.real_algebraic import real_roots_of_all, sample_points
 from symctl.core.errors import UndecidedError
 
 

@@ -13,7 +13,6 @@ from itertools import islice, pairwise, product
 
 import sympy
 
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.fields import Element, Rational, field_of
 from symctl.algebra.multivariate import (
     in_parameter,
@@ -23,7 +22,7 @@ from symctl.algebra.multivariate import (
     specialise,
     total_degree,
 )
-from symctl.algebra.real_algebraic import RealAlgebraic, sample_points
+from symctl.algebra.real_algebraic import RealAlgebraic, real_roots_of_all, sample_points
 from symctl.algebra.real_sets import Piece, RealSet
 from symctl.core.errors import UndecidedError
 

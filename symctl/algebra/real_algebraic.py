@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property, total_ordering
 from itertools import pairwise
 from math import inf
@@ -10,12 +11,18 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from symctl.algebra.descartes import isolating_intervals
 from symctl.algebra.enclosures import rational_bounds, root_balls
-from symctl.algebra.fields import QQ
+from symctl.algebra.exact import unify
+from symctl.algebra.fields import QQ, field_of
+from symctl.algebra.flint_polynomial import FlintPolynomial
 from symctl.algebra.polynomial import Polynomial
 from symctl.algebra.radicals import indexed_root, quadratic_roots
 from symctl.algebra.signs import cauchy_index
 from symctl.core.errors import InputError, UndecidedError
+
+# From this degree on it pays to leave the complex roots alone.
+_DESCARTES_DEGREE = 8
 
 
 @total_ordering
@@ -38,8 +45,6 @@ class RealAlgebraic:
             return value
         if isinstance(value, sympy.CRootOf) and value.is_real:
             return real_roots(QQ.polynomial(reversed(value.poly.all_coeffs())))[value.index]
-        from symctl.algebra.fields import field_of
-
         field = field_of(value)
         (root,) = real_roots(field.polynomial([-field.convert(value), 1]))
         return root
@@ -136,11 +141,24 @@ class RealAlgebraic:
 
 def real_roots(polynomial: Polynomial) -> list[RealAlgebraic]:
     """The distinct real roots, ascending, of a non-zero real polynomial without parameters."""
+    return sorted(root for factor, _ in _real(polynomial).factors() for root in _isolate(factor))
+
+
+def real_roots_of_all(polynomials: Iterable[Polynomial]) -> list[RealAlgebraic]:
+    """The distinct real roots, ascending, of several real polynomials. Zero has none."""
+    varying = [p.narrowed() for p in polynomials if p.degree > 0]
+    if not varying:
+        return []
+    factors = dict.fromkeys(f for p in unify(*varying) for f, _ in p.factors())
+    return sorted(root for factor in factors for root in _isolate(_real(factor)))
+
+
+def _real(polynomial: Polynomial) -> Polynomial:
     if polynomial.has_parameters or not polynomial.field.is_real:
         polynomial = polynomial.monic().narrowed()
         if polynomial.has_parameters or not polynomial.field.is_real:
             raise InputError(f"real numbers are needed as the coefficients of {polynomial}")
-    return sorted(root for factor, _ in polynomial.factors() for root in _isolate(factor))
+    return polynomial
 
 
 def _isolate(irreducible: Polynomial) -> list[RealAlgebraic]:
@@ -148,8 +166,11 @@ def _isolate(irreducible: Polynomial) -> list[RealAlgebraic]:
         value = irreducible.field.as_rational(-irreducible[0])
         if value is not None:
             return [RealAlgebraic(irreducible, value, value)]
-    balls = [ball.real for ball in root_balls(irreducible, 64) if ball.imag.is_zero()]
-    intervals = sorted(map(rational_bounds, balls))
+    if isinstance(irreducible, FlintPolynomial) and irreducible.degree >= _DESCARTES_DEGREE:
+        intervals = isolating_intervals(irreducible.raw.numer())
+    else:
+        balls = [ball.real for ball in root_balls(irreducible, 64) if ball.imag.is_zero()]
+        intervals = sorted(map(rational_bounds, balls))
     return [RealAlgebraic(irreducible, *ends, index) for index, ends in enumerate(intervals)]
 
 

@@ -10,10 +10,14 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.fields import QQ, Rational
 from symctl.algebra.polynomial import Polynomial
-from symctl.algebra.real_algebraic import RealAlgebraic, rational_between, sample_points
+from symctl.algebra.real_algebraic import (
+    RealAlgebraic,
+    rational_between,
+    real_roots_of_all,
+    sample_points,
+)
 from symctl.core.errors import InputError
 
 

@@ -93,7 +93,7 @@ class Roots(Result):
 
     @cached_property
     def _values(self) -> tuple[sympy.Expr, ...]:
-        return tuple(x for f, k in self._factors for x in _exact_roots(f) for _ in range(k))
+        return tuple(x for f, k in self._factors for x in exact_roots(f) for _ in range(k))
 
     def numeric(self, digits: int = 15) -> list[complex]:
         """The roots by ascending real part, each within 10^-digits of its modulus.
@@ -108,7 +108,7 @@ class Roots(Result):
         values = [
             midpoint(ball, digits)
             for factor, k in self._factors
-            for ball in _balls(factor, digits) * k
+            for ball in ordered_balls(factor, digits) * k
         ]
         return sorted(values, key=lambda value: (value.real, value.imag))
 
@@ -185,14 +185,14 @@ class Roots(Result):
                 if factor.degree > 2:
                     shown.append((Sentence("the roots of {}", factor.to_sympy(self._var)), k))
                 else:
-                    shown += [(root, k) for root in _exact_roots(factor)]
+                    shown += [(root, k) for root in exact_roots(factor)]
                 continue
-            balls = map(complex, _balls(factor, 15))
+            balls = map(complex, ordered_balls(factor, 15))
             decimals = [x if x.imag else x.real for x in balls]
             if not self.exact or factor.degree > 2 or not factor.field.is_real:
                 shown += [(Sentence("about {}", x), k) for x in decimals]
             else:
-                shown += [(Approx(*p), k) for p in zip(_exact_roots(factor), decimals, strict=True)]
+                shown += [(Approx(*p), k) for p in zip(exact_roots(factor), decimals, strict=True)]
         return shown
 
     def _report(self) -> Report:
@@ -204,7 +204,7 @@ class Roots(Result):
         return Report(self._title, None, [Fact("Polynomial", self._factored()), listed])
 
 
-def _balls(irreducible: Polynomial, digits: int) -> list[acb]:
+def ordered_balls(irreducible: Polynomial, digits: int) -> list[acb]:
     """Enclosures in the order of the exact roots: the real ones ascending, then conjugate pairs."""
     bits = ceil(digits * log2(10)) + 8
     mirrored = irreducible.field.is_real and irreducible.degree > 1
@@ -229,7 +229,7 @@ def _balls(irreducible: Polynomial, digits: int) -> list[acb]:
     return sorted(balls, key=order)
 
 
-def _exact_roots(irreducible: Polynomial) -> list[sympy.Expr]:
+def exact_roots(irreducible: Polynomial) -> list[sympy.Expr]:
     field = irreducible.field
     if irreducible.degree == 1:
         return [field.to_sympy(-irreducible[0])]
@@ -248,7 +248,7 @@ def _exact_roots(irreducible: Polynomial) -> list[sympy.Expr]:
 def _roots_among_conjugates(irreducible: Polynomial, field: NumberField) -> list[sympy.Expr]:
     """Pick the roots out of those of the norm, by ruling out all the others."""
     norm = field.norm(irreducible).squarefree_part()
-    candidates, digits = _exact_roots(norm), 15
+    candidates, digits = exact_roots(norm), 15
     while len(candidates) > irreducible.degree:
         with ctx.workprec(4 * digits):
             enclosure = acb_poly([field.ball(c) for c in irreducible.coefficients])

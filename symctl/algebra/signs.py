@@ -7,12 +7,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
-from flint import fmpq, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from symctl.algebra.exact import unify
-from symctl.algebra.fields import field_for
+from symctl.algebra.fields import QQ, field_for
 from symctl.algebra.flint_polynomial import FlintPolynomial
 from symctl.algebra.polynomial import Polynomial
+
+# Exact remainders swell to the degree times the length of the coefficients; balls do not.
+_BALL_DEGREE = 12
 
 
 class RootCounts(NamedTuple):
@@ -58,8 +61,37 @@ def cauchy_index(
     upper: fmpq | None = None,
 ) -> int:
     """Jumps of the quotient from -∞ to +∞, less the reverse jumps, between two non-poles."""
+    if numerator.field is denominator.field is QQ and denominator.degree >= _BALL_DEGREE:
+        shared = numerator.gcd(denominator)
+        numerator, denominator = numerator // shared, denominator // shared
+        for precision in (512, 4096, 32768):
+            with ctx.workprec(precision):
+                if (index := _index_by_balls(numerator, denominator, lower, upper)) is not None:
+                    return index
     sequence = remainder_sequence(denominator, numerator)
     return variations(sequence, lower, -1) - variations(sequence, upper)
+
+
+def _index_by_balls(
+    numerator: Polynomial, denominator: Polynomial, lower: fmpq | None, upper: fmpq | None
+) -> int | None:
+    """The same sequence in interval arithmetic; None unless every sign in it is certain."""
+    first, second = (arb_poly(list(map(arb, p.coefficients))) for p in (denominator, numerator))
+    sequence = [first]
+    while second.length():  # Only coefficients that are exactly zero are dropped.
+        if second[second.degree()].contains(0):
+            return None
+        sequence.append(second)
+        first, second = second, -(first % second)
+    index = 0
+    for point, side in ((lower, -1), (upper, 1)):
+        values = [
+            p[p.degree()] * side ** p.degree() if point is None else p(arb(point)) for p in sequence
+        ]
+        if any(value.contains(0) for value in values):
+            return None
+        index -= side * sign_changes(1 if value > 0 else -1 for value in values)
+    return index
 
 
 def count_real_roots(polynomial: Polynomial) -> int:

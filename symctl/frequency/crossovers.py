@@ -14,8 +14,8 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Polynomial, RationalFunction, RealAlgebraic
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.images import float_at, reciprocal, sign_at, value_at
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import RealSet, real_number
 from symctl.stability.line import Frequency
 from symctl.stability.minors import parts_in_square

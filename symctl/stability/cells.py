@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import sympy
 
 from symctl.algebra import QQ, Element, Rational, RealAlgebraic
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.multivariate import in_parameter, signed_factors, specialise
 from symctl.algebra.open_sets import OpenSet, Strip
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import RealSet
 from symctl.core.errors import InputError
 from symctl.stability.family import shown

@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Element, Matrix, Polynomial, RealAlgebraic, conditions_of
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.images import square_root
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import RealSet
 from symctl.algebra.signs import cauchy_index
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step

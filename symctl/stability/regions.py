@@ -11,9 +11,9 @@ from typing import Any
 import sympy
 
 from symctl.algebra import QQ, Element, Rational, sample_points
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.multivariate import in_parameter
 from symctl.algebra.open_sets import OpenSet, Point
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.core.document import Report, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.core.result import Check, Result, result

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import sympy
 
 from symctl.algebra import Element, Matrix, Polynomial
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.enclosures import root_balls
 from symctl.algebra.multivariate import parameter_element
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.signs import RootCounts
 from symctl.stability.family import Family
 

@@ -9,8 +9,8 @@ from math import inf
 import sympy
 
 from symctl.algebra import Polynomial, RationalFunction, RealAlgebraic, sample_points
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.images import vanishes_at
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import Piece, RealSet
 from symctl.core.document import (
     Approx,

@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 
 from symctl.algebra import QQ, Element, Polynomial, RealAlgebraic, field_of, sample_points
-from symctl.algebra.descartes import real_roots_of_all
 from symctl.algebra.multivariate import eliminant, in_parameter
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import RealSet
 from symctl.core.document import Report, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, Literal
 
 from symctl.algebra import Polynomial
-from symctl.algebra.descartes import real_roots_of_all
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.signs import is_stable_polynomial, stability_counts
 from symctl.core.errors import UndecidedError
 from symctl.reading import Var, read_problem

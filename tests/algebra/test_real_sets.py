@@ -3,24 +3,16 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symctl.algebra import QQ, Rational, RationalFunction, field_for, real_roots
-from symctl.algebra.descartes import real_roots_of_all
+from symctl.algebra import QQ, RationalFunction, field_for, real_roots
 from symctl.algebra.images import float_at, square_root, value_at
 from symctl.algebra.open_set_equality import separating_point
+from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import RealSet
 from symctl.stability.assumptions import read_conditions, read_real_set
-from tests.support.strategies import digits, polynomials
+from tests.support.strategies import polynomials
 
 s = QQ.variable
 signs = st.sets(st.sampled_from([-1, 0, 1]))
-
-
-@given(st.lists(st.integers(-(10**6), 10**6), min_size=9, max_size=16), digits)
-def test_isolation_agrees_with_complex_enclosures(coefficients, scale):
-    p = QQ.polynomial([*coefficients, 1])(s * Rational(50) ** scale)
-    assert [(float(x), x.index) for x in real_roots_of_all([p])] == [
-        (float(x), x.index) for x in real_roots(p)
-    ]
 
 
 def test_close_roots_are_separated():

@@ -6,8 +6,11 @@ from hypothesis import strategies as st
 
 import symctl as sc
 from symctl.algebra import QQ, Rational, RealAlgebraic, Roots, real_roots, sample_points
+from symctl.algebra.enclosures import root_balls
 from symctl.algebra.real_algebraic import simplest_between
+from symctl.algebra.signs import cauchy_index, remainder_sequence, variations
 from symctl.reading import read_polynomial
+from tests.support.strategies import polynomials
 
 halves = st.integers(-4, 4).map(lambda k: Rational(k, 2))
 
@@ -16,7 +19,7 @@ def roots_of(text):
     return Roots(*read_polynomial(text))
 
 
-@given(st.lists(st.tuples(halves, halves), max_size=6))
+@given(st.lists(st.tuples(halves, halves), max_size=12))
 def test_planted_counts(points):
     s, polynomial, planted = QQ.variable, QQ.polynomial([-3]), []
     for x, y in points:
@@ -66,6 +69,22 @@ def test_many_digits_and_exact_zeros():
         assert abs(roots_of("s^3 - 2").numeric(60)[-1] - mpmath.cbrt(2)) < 1e-60
     assert [x.real for x in roots_of("s^4 + 3s^2 + 1").numeric()] == [0, 0, 0, 0]
     assert roots_of("s^2 + 2e-40 s + 1").numeric()[0].real < 0
+
+
+@given(polynomials(20), polynomials(20), st.sampled_from([None, Rational(-1, 7)]))
+def test_the_index_by_balls_equals_the_exact_one(top, bottom, lower):
+    bottom += QQ.variable**21
+    sequence = remainder_sequence(bottom, top)
+    assert cauchy_index(top, bottom, lower) == variations(sequence, lower, -1) - variations(
+        sequence, None
+    )
+
+
+@given(st.lists(st.integers(-(10**6), 10**6), min_size=9, max_size=16), st.integers(-4, 4))
+def test_isolation_by_signs_agrees_with_arb(coefficients, scale):
+    p = QQ.polynomial([*coefficients, 1])(QQ.variable * Rational(50) ** scale).squarefree_part()
+    enclosed = sorted(float(ball.real) for ball in root_balls(p, 60) if ball.imag.is_zero())
+    assert list(map(float, real_roots(p))) == pytest.approx(enclosed, rel=1e-14)
 
 
 def test_real_roots_are_ordered_and_separated():

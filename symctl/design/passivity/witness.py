@@ -19,7 +19,7 @@ from symctl.algebra import (
     real_roots,
     vstack,
 )
-from symctl.algebra.roots import _balls, _exact_roots
+from symctl.algebra.roots import exact_roots, ordered_balls
 from symctl.algebra.signs import stability_counts
 from symctl.core.document import Fact, Printable, Report
 from symctl.design.passivity.decision import Failure, Kind, symmetric_part
@@ -59,7 +59,7 @@ def _right_root(factor: Polynomial) -> tuple[int, complex]:
     """The position and value of a root to the right of the axis, of an irreducible polynomial."""
     digits = 15
     while True:
-        for index, ball in enumerate(_balls(factor, digits)):
+        for index, ball in enumerate(ordered_balls(factor, digits)):
             if ball.real > 0 and not ball.imag < 0:
                 return index, complex(ball)
         digits *= 2
@@ -67,7 +67,7 @@ def _right_root(factor: Polynomial) -> tuple[int, complex]:
 
 def _unstable_pole(factor: Polynomial, dt: Any) -> sympy.Expr:
     index, value = _right_root(factor)
-    root = _exact_roots(factor)[index] if value.imag else real_roots(factor)[index].to_sympy()
+    root = exact_roots(factor)[index] if value.imag else real_roots(factor)[index].to_sympy()
     return _on_disc(root) if dt else root
 
 
