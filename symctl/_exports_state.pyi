@@ -41,9 +41,8 @@ from .systems.return_difference import return_difference as return_difference
 from .systems.system_zeros import InvariantZeros as InvariantZeros
 from .systems.system_zeros import ZeroDirections as ZeroDirections
 from .systems.system_zeros import invariant_zeros as invariant_zeros
-from .systems.time.energy import MinimumEnergy as MinimumEnergy
 from .systems.time.energy import minimum_energy as minimum_energy
-from .systems.time.gramians import Gramian as Gramian
+from .systems.time.gramian_sums import Gramian as Gramian
 from .systems.time.gramians import gramian as gramian
 from .systems.time.response import Response as Response
 from .systems.time.response import impulse as impulse
@@ -51,9 +50,10 @@ from .systems.time.response import initial as initial
 from .systems.time.response import step as step
 from .systems.time.sampling import SampledModel as SampledModel
 from .systems.time.sampling import c2d as c2d
-from .systems.time.transition import Transition as Transition
+from .systems.time.steering import MinimumEnergy as MinimumEnergy
 from .systems.time.transition import check_transition as check_transition
 from .systems.time.transition import transition as transition
 from .systems.time.transition import transition_matrix as transition_matrix
+from .systems.time.transition_forms import Transition as Transition
 from .systems.time.varying import TimeVarying as TimeVarying
 from .systems.time.varying import ltv as ltv

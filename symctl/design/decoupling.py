@@ -22,6 +22,7 @@ from symctl.core.result import Check, Result, result
 from symctl.design.placement import read_poles, require_among
 from symctl.reading import StateData, read_named_matrix
 from symctl.reading.objects import own_symbols
+from symctl.systems.controllability import is_surely_stable
 from symctl.systems.geometry import OutputNulling, output_nulling
 from symctl.systems.luenberger import placing_gain, split_by_degrees
 from symctl.systems.reduction import annihilator, reachable_subspace, uncontrollable_polynomial
@@ -54,17 +55,10 @@ class _Part:
         return -self.inputs @ placing_gain(self.A, self.B, wanted * self.fixed) @ self.pick
 
 
-def _is_surely_stable(polynomial: Polynomial, dt: Any) -> bool:
-    try:
-        return is_stable_polynomial(polynomial, dt)
-    except UndecidedError:
-        return False
-
-
 def _stabilised(movable: Polynomial, dt: Any) -> Polynomial:
     """The stable factors, with poles at -1, -2, …, or at 0 in discrete time, for the others."""
     field = movable.field
-    kept = product_of(field, (f**k for f, k in movable.factors() if _is_surely_stable(f, dt)))
+    kept = product_of(field, (f**k for f, k in movable.factors() if is_surely_stable(f, dt)))
     places = range(1, movable.degree - kept.degree + 1)
     return kept * product_of(field, (field.variable + (0 if dt else k) for k in places))
 
@@ -291,7 +285,7 @@ def disturbance_decoupling(
     fixed = parts[0].fixed * parts[1].fixed
     if stable and not is_stable_polynomial(fixed, model.dt):
         unstable = product_of(
-            fixed.field, (f for f, _ in fixed.factors() if not _is_surely_stable(f, model.dt))
+            fixed.field, (f for f, _ in fixed.factors() if not is_surely_stable(f, model.dt))
         )
         raise NoSolutionError(
             f"no decoupled loop is stable: each has {name_roots(unstable, model.var, 'fixed mode')}"

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Polynomial, PolynomialMatrix, Roots, conditions_of, vstack
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.design.placement import read_poles, require_among
@@ -101,7 +101,10 @@ class PolynomialPlacement(Result):
 
     def _report(self) -> Report:
         order = self.Y._matrix.det().degree - len(self.cancelled)
-        blocks = [Equation("K", self._value(self.K._matrix)), Fact("Poles", self.poles)]
+        blocks: list[Block] = [
+            Equation("K", self._value(self.K._matrix)),
+            Fact("Poles", self.poles),
+        ]
         blocks += [Fact("Of which the controller cancels", self.cancelled)] * bool(
             len(self.cancelled)
         )

@@ -123,7 +123,7 @@ def _exact(expression: sympy.Expr) -> sympy.Expr:
 def _rows(data: Any, time: sympy.Symbol, known: dict[str, sympy.Symbol]) -> list[list[Any]]:
     if isinstance(data, str):
         return _parse(data, time, known)
-    if hasattr(data, "tolist") and getattr(data, "shape", ()):
+    if hasattr(data, "tolist") and len(getattr(data, "shape", ())) > 0:
         data = data.tolist()
     if isinstance(data, sympy.Expr):
         return [[_exact(data)]]

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
+from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.reading.time_functions import read_time_matrix
@@ -109,7 +109,7 @@ class LyapunovTransformation(Result):
         yield Step(self._sentence(), Fact("Reason", self.reason))
 
     def _report(self) -> Report:
-        blocks = [Fact("Reason", self.reason), *self.system._equations()]
+        blocks: list[Block] = [Fact("Reason", self.reason), *self.system._equations()]
         return Report("Change of state", self._sentence(), blocks)
 
 

@@ -269,7 +269,7 @@ def _holds_for_all_values(test: _RankTest) -> bool:
         return False
     if test._A.has_parameters or test._B.has_parameters:
         special = set(test.conditions) - set(conditions_of(test._A, test._B))
-        if special and not _is_surely_stable(test._A, test.system.dt):
+        if special and not is_surely_stable(test._A.charpoly(), test.system.dt):
             cases = " or ".join(f"{x} = 0" for x in test.conditions if x in special)
             raise UndecidedError(
                 f"the model is {test._weaker} except perhaps where {cases}; give the parameters "
@@ -278,9 +278,10 @@ def _holds_for_all_values(test: _RankTest) -> bool:
     return True
 
 
-def _is_surely_stable(A: Matrix, dt: Any) -> bool:
+def is_surely_stable(polynomial: Polynomial, dt: Any) -> bool:
+    """Whether the polynomial is proved stable for every value of its parameters."""
     try:
-        return is_stable_polynomial(A.charpoly(), dt)
+        return is_stable_polynomial(polynomial, dt)
     except UndecidedError:
         return False
 

@@ -46,7 +46,7 @@ def _read_ports(ports: Any, available: int, name: str) -> list[int]:
 
 def _read_links(blocks: Any, S: StateSpace) -> Links:
     """The (input, output) entries of the gain that may be non-zero."""
-    pairs = list(blocks) if isinstance(blocks, Iterable) else [None]
+    pairs: list[Any] = list(blocks) if isinstance(blocks, Iterable) else [None]
     if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
         raise InputError("blocks must be a list of (inputs, outputs) pairs, such as [([0], [0])]")
     links = set()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 from symctl.core.printing import to_notebook, to_text
 from symctl.core.result import Result
@@ -12,7 +12,7 @@ from symctl.systems.statespace import StateSpace
 class DerivedModel(StateSpace, Result):
     """Prints, compares and connects as a `StateSpace`, and has the members of every result."""
 
-    _fields = ("A", "B", "C", "D", "dt")
+    _fields: ClassVar[tuple[str, ...]] = ("A", "B", "C", "D", "dt")
 
     def __init__(self, **attributes: Any) -> None:
         self.__dict__.update(attributes)

@@ -12,7 +12,7 @@ from symctl.algebra import Element, Matrix, conditions_of, coprimeness, unify
 from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, SymctlError
 from symctl.core.result import Check, Result, result
-from symctl.reading import read_dt, read_named_matrix, read_problem
+from symctl.reading import StateData, read_dt, read_named_matrix, read_problem
 from symctl.reading.foreign import read_foreign
 from symctl.reading.objects import own_symbols
 from symctl.reading.problems import is_path
@@ -28,7 +28,7 @@ def read_state_matrix(A: Any, dt: Any = 0, others: Iterable[Any] = ()) -> tuple[
     if is_path(A) or hasattr(A, "_exact_") or read_foreign(A) is not None:
         problem = read_problem(A, dt=dt)
         exact = problem._exact_()
-        if problem.kind == "state_space" or not exact.matrix.is_constant:
+        if isinstance(exact, StateData) or not exact.matrix.is_constant:
             return ss(problem)._A, problem.dt
         A, dt = exact.matrix, problem.dt
     matrix = read_named_matrix("A", A, list(own_symbols([A, *others])))

@@ -60,7 +60,8 @@ def is_stabilisable(A: Matrix, B: Matrix, dt: object = 0) -> bool:
 def similar(data: StateData, P: Matrix) -> StateData:
     """The model in the state P x."""
     inverse = P.inv()
-    return StateData(*unify(P @ data.A @ inverse, P @ data.B, data.C @ inverse, data.D), data.dt)
+    A, B, C, D = unify(P @ data.A @ inverse, P @ data.B, data.C @ inverse, data.D)
+    return StateData(A, B, C, D, data.dt)
 
 
 def dual(data: StateData) -> StateData:

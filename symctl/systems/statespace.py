@@ -177,7 +177,8 @@ class StateSpace(Immutable):
         """Connect in state space, or as transfer matrices if the operand has no realisation."""
         problem = read_operand(other, self.var, self.dt, self._field.parameters)
         dt = common_dt(self.dt, problem.dt)
-        if problem.kind != "state_space" and not problem._exact_().matrix.is_proper:
+        operand = problem._exact_()
+        if isinstance(operand, FunctionData) and not operand.matrix.is_proper:
             return improper(self._transfer, self._transfer._operand(other))
         data = connect(self._exact_(), ss(problem)._exact_())
         exact = self.exact and getattr(other, "exact", True)
@@ -313,7 +314,7 @@ def state_model(data: Any, purpose: str) -> StateSpace:
     if isinstance(data, StateSpace):
         return data
     problem = read_problem(data, system=True)
-    is_model = problem.kind == "state_space" or (hasattr(data, "dt") and problem is not data)
-    if not is_model and problem._exact_().matrix.is_constant:
+    exact, is_model = problem._exact_(), hasattr(data, "dt") and problem is not data
+    if isinstance(exact, FunctionData) and exact.matrix.is_constant and not is_model:
         raise InputError(f"{purpose} needs a system, not one matrix; build it with ss(A, B, C)")
     return ss(problem)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 
@@ -75,7 +75,13 @@ class InvariantZeros(Roots):
     _system: StateSpace = field(kw_only=True)
     _nulling: OutputNulling = field(kw_only=True)
 
-    _fields = ("poly", "normal_rank", "input_decoupling", "output_decoupling", "transmission")
+    _fields: ClassVar[Any] = (
+        "poly",
+        "normal_rank",
+        "input_decoupling",
+        "output_decoupling",
+        "transmission",
+    )
 
     @property
     def normal_rank(self) -> int:

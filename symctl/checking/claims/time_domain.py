@@ -16,7 +16,8 @@ from symctl.reading.time_functions import read_time_function, read_time_matrix
 from symctl.stability.time_varying import time_varying_stability
 from symctl.systems.time.energy import minimum_energy
 from symctl.systems.time.expressions import is_zero
-from symctl.systems.time.gramians import AlgebraicGramian, gramian
+from symctl.systems.time.gramian_sums import AlgebraicGramian
+from symctl.systems.time.gramians import gramian
 from symctl.systems.time.response import impulse, step
 from symctl.systems.time.sampling import c2d
 from symctl.systems.time.transition import check_transition, transition

@@ -65,7 +65,8 @@ def partial_fractions(G: RationalMatrix) -> list[PartialFraction]:
     for f, order in G.denominator.factors():
         top = _taylor(G.numerator, f, order)
         bottom = _taylor(G.denominator, f, 2 * order)[order:]
-        inverse, series = bottom[0].inverse_modulo(f), []
+        inverse = bottom[0].inverse_modulo(f)
+        series: list[PolynomialMatrix] = []
         for k, rest in enumerate(top):
             for i, earlier in enumerate(series):
                 rest = rest - earlier * bottom[k - i]

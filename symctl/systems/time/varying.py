@@ -8,6 +8,7 @@ from itertools import combinations
 from typing import Any
 
 import sympy
+from sympy import ImmutableMatrix
 
 from symctl.algebra import Matrix
 from symctl.core.document import Equation, Math, Report
@@ -23,7 +24,6 @@ from symctl.systems.time.motion import Motion
 
 #: Real stand-ins for the two arguments of Φ.
 NOW, THEN = sympy.Dummy("t", real=True), sympy.Dummy("tau", real=True)
-SymbolicMatrix = sympy.ImmutableMatrix
 
 
 class TimeVarying(Immutable):
@@ -34,10 +34,10 @@ class TimeVarying(Immutable):
         t: The symbol for time.
     """
 
-    A: SymbolicMatrix
-    B: SymbolicMatrix
-    C: SymbolicMatrix
-    D: SymbolicMatrix
+    A: ImmutableMatrix
+    B: ImmutableMatrix
+    C: ImmutableMatrix
+    D: ImmutableMatrix
     t: sympy.Symbol
 
     def __init__(self, A: Any, B: Any = None, C: Any = None, D: Any = None, **options: Any) -> None:
@@ -46,14 +46,14 @@ class TimeVarying(Immutable):
     @classmethod
     def _of(cls, matrices: Iterable[Any], t: sympy.Symbol) -> TimeVarying:
         model = cls.__new__(cls)
-        model.__dict__.update(zip("ABCD", map(SymbolicMatrix, matrices), strict=True), t=t)
+        model.__dict__.update(zip("ABCD", map(ImmutableMatrix, matrices), strict=True), t=t)
         return model
 
     def _exact_(self) -> Any:
         raise InputError("a time-invariant system is needed here, not a time-varying one")
 
     @property
-    def _matrices(self) -> tuple[SymbolicMatrix, ...]:
+    def _matrices(self) -> tuple[ImmutableMatrix, ...]:
         return self.A, self.B, self.C, self.D
 
     @property
@@ -72,14 +72,14 @@ class TimeVarying(Immutable):
         found = read_substitution(self.parameters, *arguments, **values)
         return ltv(*(matrix.xreplace(found) for matrix in self._matrices), t=self.t)
 
-    def _at(self, matrix: SymbolicMatrix, time: sympy.Expr) -> SymbolicMatrix:
+    def _at(self, matrix: ImmutableMatrix, time: sympy.Expr) -> ImmutableMatrix:
         return matrix.xreplace({self.t: time})
 
     @cached_property
-    def _solution(self) -> tuple[str, SymbolicMatrix]:
+    def _solution(self) -> tuple[str, ImmutableMatrix]:
         return solve_transition(self._at(self.A, NOW))
 
-    def _flow(self, time: sympy.Expr, start: sympy.Expr) -> SymbolicMatrix:
+    def _flow(self, time: sympy.Expr, start: sympy.Expr) -> ImmutableMatrix:
         """Φ(time, start)."""
         return self._solution[1].xreplace({NOW: time, THEN: start}).applyfunc(tidy)
 
@@ -135,7 +135,7 @@ def ltv(
     known = [*read_symbols(parameters), *own_symbols([A, B, C, D])]
     time = read_symbol(t, known)
 
-    def read(name: str, data: Any, default: Any = None) -> SymbolicMatrix:
+    def read(name: str, data: Any, default: Any = None) -> ImmutableMatrix:
         try:
             return default if data is None else read_time_matrix(data, time, known)
         except InputError as error:
@@ -162,7 +162,7 @@ def _size(matrix: sympy.MatrixBase) -> str:
     return f"{matrix.rows}×{matrix.cols}"
 
 
-def commuting_parts(A: SymbolicMatrix) -> dict[sympy.Expr, Matrix] | None:
+def commuting_parts(A: ImmutableMatrix) -> dict[sympy.Expr, Matrix] | None:
     """A as a sum of functions of time times constant matrices, if these commute."""
     parts: dict[sympy.Expr, sympy.Matrix] = {}
     for position, entry in enumerate(A.flat()):
@@ -179,13 +179,13 @@ def commuting_parts(A: SymbolicMatrix) -> dict[sympy.Expr, Matrix] | None:
     return None
 
 
-def _commuting_flow(A: SymbolicMatrix) -> SymbolicMatrix | None:
+def _commuting_flow(A: ImmutableMatrix) -> ImmutableMatrix | None:
     def area(function: sympy.Expr) -> sympy.Expr:
         moment = sympy.Dummy("sigma", real=True)
         return integral(function.xreplace({NOW: moment}), moment, THEN, NOW)
 
     if A.shape == (1, 1):
-        return SymbolicMatrix([[sympy.exp(area(A[0]))]])
+        return ImmutableMatrix([[sympy.exp(area(A[0]))]])
     parts = commuting_parts(A)
     if parts is None:
         return None
@@ -195,19 +195,20 @@ def _commuting_flow(A: SymbolicMatrix) -> SymbolicMatrix | None:
         scale = M.field.as_rational(next(filter(None, M.entries()), M.field.one)) or 1
         unit = M / scale
         exponents[unit] = exponents.get(unit, 0) + area(function) * sympy.Rational(str(scale))
-    flow = SymbolicMatrix(sympy.eye(A.rows))
+    flow = ImmutableMatrix(sympy.eye(A.rows))
     for M, exponent in exponents.items():
         flow *= Motion(M, M**0, M**0).at(exponent)
     return flow
 
 
-def solve_transition(A: SymbolicMatrix) -> tuple[str, SymbolicMatrix]:
+def solve_transition(A: ImmutableMatrix) -> tuple[str, ImmutableMatrix]:
     """The class of A(NOW), "commuting" or "triangular", and Φ(NOW, THEN)."""
     groups = A.strongly_connected_components()
     whole = _commuting_flow(A)
     if whole is not None:
         return "commuting", whole
-    flow, solved = sympy.zeros(A.rows, A.rows), []
+    flow = sympy.zeros(A.rows, A.rows)
+    solved: list[int] = []
     for group in groups:  # Each group of states is driven only by those already solved.
         own = _commuting_flow(A[group, group]) if len(groups) > 1 else None
         if own is None:

@@ -1,0 +1,156 @@
+"""Gramians over a finite stretch of continuous time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+
+from symctl.algebra import Matrix, conditions_of
+from symctl.algebra.exponential import agrees, rounded_gramian
+from symctl.core.document import Block, Equation, Math, Step
+from symctl.core.errors import LimitError
+from symctl.core.result import Check, result
+from symctl.reading import read_scalar
+from symctl.systems.reduction import reachable_subspace
+from symctl.systems.sylvester import lyapunov_operator
+from symctl.systems.time.expressions import (
+    denominator_conditions,
+    integral,
+    is_zero,
+    is_zero_matrix,
+    tidy,
+)
+from symctl.systems.time.gramian_sums import Gramian
+from symctl.systems.time.motion import DIGITS, Motion
+from symctl.systems.time.response import held
+from symctl.systems.time.varying import NOW, THEN
+
+if TYPE_CHECKING:
+    import numpy as np
+
+_LARGEST_CLOSED_FORM = 10
+
+
+@result
+class FiniteGramian(Gramian):
+    """The Gramian of a time-invariant model over a finite stretch of continuous time."""
+
+    @property
+    def _length(self) -> sympy.Expr:
+        assert self.horizon is not None
+        return self.horizon[1] - self.horizon[0]
+
+    @cached_property
+    def _motion(self) -> Motion:
+        """The step response of W' = A W + W Aᵀ + B Bᵀ, on the upper triangle of W."""
+        (A, B), n = self._pair, self.system.nstates
+        if n > _LARGEST_CLOSED_FORM:
+            raise LimitError(
+                f"the closed form of a finite-horizon Gramian is limited to {_LARGEST_CLOSED_FORM} "
+                "states; numeric() gives its value"
+            )
+        upper = [i * n + j for i in range(n) for j in range(i, n)]
+        mirrored = (min(i, j) * n + max(i, j) for i in range(n) for j in range(n))
+        spread = Matrix(A.field, ([int(k == at) for k in upper] for at in mirrored), len(upper))
+        source = Matrix(A.field, ([x] for x in (B @ B.T).entries()), 1)[upper, :]
+        joined = held(lyapunov_operator(A.T)[upper, :] @ spread, source)
+        identity = joined**0
+        return Motion(joined, identity[:, -1:], spread @ identity[:-1, :])
+
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        n = self.system.nstates
+        return self._motion.at(self._length).reshape(n, n)
+
+    def _rounded(self, digits: int) -> Matrix:
+        A, B = self._pair
+        return rounded_gramian(A, B @ B.T, read_scalar(self._length), digits)
+
+    def numeric(self) -> np.ndarray:
+        return self._rounded(17).to_numpy()
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        if not self.system._field.parameters:
+            return ()
+        minor = reachable_subspace(*self._pair)[2]
+        return dict.fromkeys((*self._motion.conditions(), *conditions_of(nonzero=[minor])))
+
+    def _checks(self) -> Iterator[Check]:
+        yield from self._motion.checks(self.W.reshape(len(self.W), 1), self._length)
+        if self._length.is_Rational and not self.system.parameters:
+            expected = self._rounded(3 * DIGITS).over(self.system._field)
+            matches = agrees(self.W, {}, expected, expected, DIGITS)
+            yield "W matches Van Loan's block exponential", matches
+
+    def _answer(self) -> list[Block]:
+        if self.system.nstates <= _LARGEST_CLOSED_FORM and self._motion.is_elementary:
+            return super()._answer()
+        note = "The closed form is too long to show."
+        if self.system.parameters or self._length.free_symbols:
+            return [note]
+        return [note, Equation("W", self.numeric(), relation="≈")]
+
+    def _derive(self) -> Iterator[Step]:
+        yield self._given()
+        yield self._definition()
+        yield Step(
+            "Its entries are sums of exponentials, whose rates are sums of two eigenvalues. "
+            "Integrate each.",
+            *self._answer(),
+        )
+
+
+@result
+class VaryingGramian(Gramian):
+    """The Gramian of a time-varying model."""
+
+    @cached_property
+    def _integrand(self) -> sympy.ImmutableMatrix:
+        """In the variable NOW, with the time that Φ refers to left as THEN."""
+        model = self.system
+        if self.kind == "observability":
+            factor = (model._at(model.C, NOW) * model._flow(NOW, THEN)).T
+        else:
+            factor = model._flow(THEN, NOW) * model._at(model.B, NOW)
+        return factor * factor.T
+
+    @property
+    def _reference(self) -> dict[sympy.Expr, sympy.Expr]:
+        assert self.horizon is not None
+        return {THEN: self.horizon[self.kind == "controllability"]}
+
+    def _over(self, start: sympy.Expr, end: sympy.Expr) -> sympy.ImmutableMatrix:
+        return self._integrand.applyfunc(lambda entry: integral(entry, NOW, start, end))
+
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        assert self.horizon is not None
+        return self._over(*self.horizon).xreplace(self._reference).applyfunc(tidy)
+
+    @property
+    def nonsingular(self) -> bool:
+        return not is_zero(self.W.det(method="berkowitz"))
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        return denominator_conditions([self.W], [])
+
+    def _checks(self) -> Iterator[Check]:
+        assert self.horizon is not None
+        start, end, moving = *self.horizon, sympy.Dummy("t", real=True)
+        running = self._over(start, moving)
+        rate = running.diff(moving) - self._integrand.xreplace({NOW: moving})
+        yield "the integral has the integrand as its derivative", is_zero_matrix(rate)
+        total = running.xreplace({moving: end}).xreplace(self._reference)
+        yield "W is its value over the horizon", is_zero_matrix(self.W - total)
+
+    def _derive(self) -> Iterator[Step]:
+        yield self._given()
+        yield self._definition()
+        tau = sympy.Symbol("tau")
+        shown_integrand = self._integrand.xreplace({NOW: tau, **self._reference}).applyfunc(tidy)
+        yield Step(
+            "Form the integrand from the transition matrix.",
+            Equation(Math("F(τ)"), shown_integrand),
+        )
+        yield Step("Integrate each entry.", *self._answer(), W=self.W)

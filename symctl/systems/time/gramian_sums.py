@@ -1,0 +1,215 @@
+"""What every Gramian has, and those that are solved for or summed in the model's own field."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symctl.algebra import Matrix, conditions_of
+from symctl.algebra.krylov import krylov_columns, krylov_labels
+from symctl.algebra.signs import is_stable_polynomial
+from symctl.core.document import Block, Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError, UndecidedError
+from symctl.core.result import Check, Result, result
+from symctl.systems.lyapunov import residual, uniqueness
+from symctl.systems.reduction import reachable_subspace
+from symctl.systems.sylvester import solve_lyapunov
+from symctl.systems.time.varying import TimeVarying
+from symctl.systems.wording import given_step, kernel_matrix, shown
+
+if TYPE_CHECKING:
+    import numpy as np
+
+INTEGRANDS = {
+    "controllability": ("Φ(t_1, τ) B Bᵀ Φ(t_1, τ)ᵀ", r"\Phi(t_1, \tau) B B^T \Phi(t_1, \tau)^T"),
+    "null_controllability": (
+        "Φ(t_0, τ) B Bᵀ Φ(t_0, τ)ᵀ",
+        r"\Phi(t_0, \tau) B B^T \Phi(t_0, \tau)^T",
+    ),
+    "observability": ("Φ(τ, t_0)ᵀ Cᵀ C Φ(τ, t_0)", r"\Phi(\tau, t_0)^T C^T C \Phi(\tau, t_0)"),
+}
+
+
+@result
+class Gramian(Result):
+    """The result of `gramian`.
+
+    Attributes:
+        system: The model.
+        kind: "controllability", "observability" or "null_controllability".
+        horizon: The first and the last time, or None for an infinite horizon.
+    """
+
+    system: Any
+    kind: str
+    horizon: tuple[sympy.Expr, sympy.Expr] | None
+
+    _fields = ("kind", "horizon", "W")
+
+    @cached_property
+    def W(self) -> sympy.ImmutableMatrix:
+        """The Gramian."""
+        return self._closed_form()
+
+    def to_sympy(self) -> sympy.ImmutableMatrix:
+        """The matrix `W`."""
+        return self.W
+
+    @property
+    def nonsingular(self) -> bool:
+        """Whether W is, which means that the model is controllable or observable on the horizon."""
+        return len(krylov_labels(*self._pair)) == self.system.nstates
+
+    def numeric(self) -> np.ndarray:
+        """W in floating point."""
+        import numpy as np
+
+        if self.W.free_symbols:
+            raise InputError("numbers are needed here; give the parameters values with subs()")
+        return np.array(self.W.evalf(20), dtype=float).reshape(self.W.shape)
+
+    @cached_property
+    def _pair(self) -> tuple[Matrix, Matrix]:
+        """The A and B of which this is the controllability Gramian."""
+        S = self.system
+        if self.kind != "null_controllability":
+            return (S._A, S._B) if self.kind == "controllability" else (S._A.T, S._C.T)
+        return (S._A.inv(), S._A.inv() @ S._B) if S.dt else (-S._A, S._B)
+
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        raise NotImplementedError
+
+    def _given(self) -> Step:
+        if isinstance(self.system, TimeVarying):
+            return Step("The model varies with time.", *self.system._equations())
+        return given_step(self.system, "AC" if self.kind == "observability" else "AB")
+
+    def _definition(self) -> Step:
+        text, latex = INTEGRANDS[self.kind]
+        total = Math(f"∫ {text} dτ", rf"\int_{{t_0}}^{{t_1}} {latex}\,d\tau")
+        start, end = self.horizon or (0, sympy.oo)
+        template = "The Gramian is this integral, from {} to {}."
+        return Step(Sentence(template, start, end), Equation("W", total))
+
+    def _answer(self) -> list[Block]:
+        return [Equation("W", self.W)]
+
+    def _report(self) -> Report:
+        try:
+            verdict = f"The Gramian is {'non-singular' if self.nonsingular else 'singular'}."
+        except UndecidedError:
+            verdict = "Whether the Gramian is singular was not decided."
+        return Report(
+            f"{self.kind.replace('_', '-').capitalize()} Gramian", verdict, self._answer()
+        )
+
+
+@result
+class AlgebraicGramian(Gramian):
+    """A Gramian with entries in the model's field: on an infinite horizon, or in discrete time."""
+
+    @cached_property
+    def _reached(self) -> tuple[Matrix, Matrix, Matrix, Any]:
+        A, B = self._pair
+        basis, rows, minor = reachable_subspace(A, B)
+        return basis, A[rows, :] @ basis, B[rows, :], minor
+
+    @cached_property
+    def _W(self) -> Matrix:
+        if self.horizon is None:
+            basis, A, B, _ = self._reached
+            return basis @ solve_lyapunov(A.T, B @ B.T, self.system.dt) @ basis.T
+        A, B = self._pair
+        labels = [(k, j) for k in range(self._steps) for j in range(B.ncols)]
+        reached = krylov_columns(A, B, labels)
+        return reached @ reached.T
+
+    @property
+    def _steps(self) -> int:
+        return int(self.horizon[1] - self.horizon[0]) if self.horizon else 0
+
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        return self._W.to_sympy()
+
+    @property
+    def nonsingular(self) -> bool:
+        labels = krylov_labels(*self._pair)
+        in_time = self.horizon is None or all(k < self._steps for k, _ in labels)
+        return in_time and len(labels) == self.system.nstates
+
+    def numeric(self) -> np.ndarray:
+        return self._W.to_numpy()
+
+    @cached_property
+    def _converges(self) -> bool | None:
+        """None when that depends on the parameters."""
+        try:
+            return is_stable_polynomial(self._reached[1].charpoly(), self.system.dt)
+        except UndecidedError:
+            return None
+
+    @property
+    def provided_stable(self) -> sympy.Poly | None:
+        """A polynomial in the parameters that must be stable for W to converge; else None."""
+        if self.horizon or self._converges:
+            return None
+        return self._reached[1].charpoly().to_poly(self.system.var)
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        if not self._W.field.parameters:
+            return ()
+        _, A, _, minor = self._reached
+        kept = [] if self.horizon else [uniqueness(A, self.system.dt)]
+        return conditions_of(*self._pair, self._W, nonzero=[*kept, minor])
+
+    def _checks(self) -> Iterator[Check]:
+        (A, B), W = self._pair, kernel_matrix(self.W)
+        last = A**self._steps @ B if self.horizon else B * 0
+        Q = B @ B.T - last @ last.T
+        yield "W satisfies its Lyapunov equation", residual(A.T, W, Q, self.system.dt).is_zero
+        if self.horizon:
+            total = W * 0
+            for _ in range(self._steps):
+                total = A @ total @ A.T + B @ B.T
+            yield "W is the sum over the horizon", total == W
+        else:
+            basis = self._reached[0]
+            yield (
+                "W is symmetric, and zero off the reachable subspace",
+                W == W.T and (basis.T.nullspace().T @ W).is_zero,
+            )
+            yield "no mode in that subspace is known to be unstable", self._converges is not False
+
+    def _derive(self) -> Iterator[Step]:
+        dual = self.kind == "observability"
+        yield self._given()
+        if self.horizon:
+            term = {"observability": "(Aᵀ)^k Cᵀ C A^k", "controllability": "A^k B Bᵀ (Aᵀ)^k"}
+            summand = Math(term.get(self.kind, "A^{-k-1} B Bᵀ (Aᵀ)^{-k-1}"))
+            yield Step(
+                Sentence(
+                    "The Gramian is the sum of {} for {} from 0 to {}.",
+                    summand,
+                    Math("k"),
+                    self._steps - 1,
+                )
+            )
+            yield Step("Add up the terms.", *self._answer(), W=self.W)
+            return
+        sides = ("AᵀW + WA + CᵀC", "AW + WAᵀ + BBᵀ")
+        if self.system.dt:
+            sides = ("AᵀWA - W + CᵀC", "AWAᵀ - W + BBᵀ")
+        yield Step(
+            f"The Gramian converges when the {'observable' if dual else 'controllable'} modes are "
+            "stable. It then satisfies a Lyapunov equation.",
+            Equation(Math(sides[not dual]), 0),
+        )
+        yield Step("Solve it.", *self._answer(), W=self.W)
+
+    def _answer(self) -> list[Block]:
+        proviso = "This holds for the parameters at which the roots of {} are stable."
+        stable = self.provided_stable
+        return [shown("W", self._W), *([] if stable is None else [Sentence(proviso, stable)])]

@@ -1,0 +1,205 @@
+"""The minimum-energy input as a result: its values, its checks and its derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import mpmath
+import sympy
+from sympy import ImmutableMatrix
+
+from symctl.algebra import hstack, merge_conditions
+from symctl.algebra.exponential import (
+    MOST_DIGITS,
+    agrees,
+    rounded_exponential,
+)
+from symctl.core.document import Block, Equation, Math, Report, Sentence, Step
+from symctl.core.errors import InputError
+from symctl.core.result import Check, Result, result
+from symctl.reading import read_scalar
+from symctl.systems.statespace import StateSpace
+from symctl.systems.time.expressions import (
+    denominator_conditions,
+    is_zero,
+    sample_values,
+)
+from symctl.systems.time.gramian_sums import Gramian
+from symctl.systems.time.integration import as_function, simulate
+from symctl.systems.time.motion import Motion
+from symctl.systems.time.response import read_times, scalar_or_matrix
+from symctl.systems.time.varying import TimeVarying
+from symctl.systems.wording import kernel_matrix
+
+if TYPE_CHECKING:
+    import numpy as np
+
+
+@result
+class MinimumEnergy(Result):
+    """The result of `minimum_energy`.
+
+    Attributes:
+        u: The input, as a column of functions of `t`. In discrete time, one column for each step.
+        energy: The integral, or the sum, of uᵀu.
+        costate: The η with W η = x1 - Φ(t1, t0) x0, so that u(t) = Bᵀ Φ(t1, t)ᵀ η.
+        t: The symbol for time; None in discrete time.
+        gramian: The controllability Gramian W of the horizon.
+        x0: The initial state.
+        x1: The final state.
+    """
+
+    u: ImmutableMatrix
+    energy: sympy.Expr
+    costate: ImmutableMatrix
+    t: sympy.Symbol | None
+    gramian: Gramian
+    x0: ImmutableMatrix
+    x1: ImmutableMatrix
+    _digits: int | None
+
+    _fields = ("u", "energy", "costate")
+
+    @property
+    def exact(self) -> bool:
+        """False when `digits` was given."""
+        return self._digits is None
+
+    def numeric(self, times: Any) -> np.ndarray:
+        """The input in floating point, with one column for each time within the horizon."""
+        import numpy as np
+
+        if self.t is None:
+            raise InputError("in discrete time the columns of u are the input at each step")
+        assert self.gramian.horizon is not None
+        S, (start, end) = self.gramian.system, self.gramian.horizon
+        moments = read_times(times)
+        if not (start.is_number and end.is_number):
+            raise InputError("numbers are needed here; give the horizon a value")
+        if ((moments < float(start)) | (moments > float(end))).any():
+            raise InputError(f"the times must lie within the horizon, from {start} to {end}")
+        if not self.exact:
+            motion = Motion(S._A.T, kernel_matrix(self.costate), S._B.T)
+            return motion.sampled(float(end) - moments, 4 * MOST_DIGITS)[:, 0, :]
+        control = as_function(self.u, self.t)
+        with mpmath.workdps(60):
+            columns = [[float(mpmath.re(x)) for x in control(mpmath.mpf(time))] for time in moments]
+        return np.array(columns).reshape(len(moments), self.u.rows).T
+
+    @cached_property
+    def _is_readable(self) -> bool:
+        return self.exact and not self.u.has(sympy.CRootOf)
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        own = denominator_conditions([self.costate, self.u], [self.t]) if self._is_readable else ()
+        return merge_conditions(self.gramian.conditions, own)
+
+    def _discrete_checks(self, S: StateSpace) -> Iterator[Check]:
+        u, state, weights = (kernel_matrix(x) for x in (self.u, self.x0, self.costate))
+        for k in range(u.ncols):
+            state = S._A @ state + S._B @ u[:, [k]]
+        assert self.gramian.horizon is not None
+        start, end = self.gramian.horizon
+        yield (
+            "the input reaches x1 on time",
+            u.ncols == end - start and state == kernel_matrix(self.x1),
+        )
+        optimal = True
+        for k in reversed(range(u.ncols)):
+            optimal, weights = optimal and u[:, [k]] == S._B.T @ weights, S._A.T @ weights
+        yield "it is orthogonal to every input that leaves the final state alone", optimal
+        yield (
+            "the energy is the sum of squares",
+            is_zero((u @ u.T).to_sympy().trace() - self.energy),
+        )
+
+    def _rounded_checks(self, S: StateSpace) -> Iterator[Check]:
+        """The final state and the energy, from a Gramian that has more digits than η."""
+        found: Any = self.gramian
+        costate, x0, x1 = map(kernel_matrix, (self.costate, self.x0, self.x1))
+        lengths = (len(str(x.numerator)) for x in costate.entries())
+        precision, digits = min(max(lengths, default=0) + 40, MOST_DIGITS), self._digits or 0
+        reached = found._rounded(precision) @ costate
+        free = rounded_exponential(S._A, read_scalar(found._length), precision) @ x0
+        size = hstack(x1, free)
+        yield (
+            "the input reaches x1",
+            agrees((reached + free).to_sympy(), {}, x1, size * 10**digits, digits - 1),
+        )
+        spent = (costate.T @ reached).to_sympy()[0]
+        yield "it spends that energy", abs(spent - self.energy) * 10 ** (digits - 2) <= abs(spent)
+
+    def _checks(self) -> Iterator[Check]:
+        import numpy as np
+
+        S = self.gramian.system
+        if self.t is None:
+            yield from self._discrete_checks(S)
+            return
+        if not self.exact:
+            yield from self._rounded_checks(S)
+            return
+        yield from self.gramian.verify().checks
+        if not all(S.B.shape):
+            yield (
+                "with nothing to steer, the input is zero",
+                self.u.is_zero_matrix and not self.energy,
+            )
+            return
+        assert self.gramian.horizon is not None
+        times = ImmutableMatrix(self.gramian.horizon)
+        parts = [
+            S.A,
+            S.B,
+            S.C,
+            S.D,
+            self.u,
+            self.x0,
+            self.x1,
+            times,
+            ImmutableMatrix([self.energy]),
+        ]
+        values = sample_values(set().union(*(x.free_symbols for x in parts)) - {self.t})
+        *matrices, u, x0, x1, times, energy = (x.xreplace(values) for x in parts)
+        path = simulate(TimeVarying._of(matrices, self.t), u, x0, *map(float, times))
+        gap = np.abs(path[:-1, -1] - np.array([float(x) for x in x1])).max(initial=0)
+        yield (
+            "a numerical simulation reaches x1",
+            gap <= 1e-6 * (np.abs(path[:-1]).max(initial=0) + 1e-4),
+        )
+        with mpmath.workdps(60):
+            spent = float(mpmath.re(as_function(energy, self.t)(0)[0]))
+        yield "it spends that energy", abs(path[-1, -1] - spent) <= 1e-6 * (abs(spent) + 1e-4)
+
+    def _answer(self) -> list[Block]:
+        if not self._is_readable:
+            note = "The closed form of the input is too long to show."
+            return [note] if self.exact else [note, Equation("E", self.energy, relation="≈")]
+        name = Math(f"u({self.t})") if self.t else Math("[u_0, u_1, …]")
+        return [Equation(name, scalar_or_matrix(self.u)), Equation("E", self.energy)]
+
+    def _derive(self) -> Iterator[Step]:
+        yield from self.gramian.steps
+        yield Step(
+            "The input must make up the gap between the target and the free motion.",
+            Equation("x_0", self.x0),
+            Equation("x_1", self.x1),
+            Equation(Math("W η"), Math("x_1 - Φ(t_1, t_0) x_0")),
+            *([Equation(Math("η"), self.costate)] if self._is_readable else []),
+            costate=self.costate,
+        )
+        law = Math("Bᵀ Φ(t_1, t)ᵀ η" if self.t else "Bᵀ Φ(t_1, k + 1)ᵀ η")
+        yield Step(
+            Sentence(
+                "The input {} does so. Any other differs from it by an input orthogonal to it, and "
+                "so has more energy than {}.",
+                law,
+                Math("ηᵀ W η"),
+            ),
+            *self._answer(),
+        )
+
+    def _report(self) -> Report:
+        return Report("Minimum-energy input", "The target can be reached.", self._answer())

@@ -1,0 +1,215 @@
+"""Transition matrices as results: their closed forms, checks and derivations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symctl.algebra import Matrix, conditions_of
+from symctl.core.document import Block, Equation, Math, Report, Sentence, Step
+from symctl.core.result import Check, Result, result
+from symctl.systems.time.expressions import (
+    denominator_conditions,
+    is_zero_matrix,
+)
+from symctl.systems.time.motion import Motion
+from symctl.systems.time.varying import (
+    NOW,
+    THEN,
+    TimeVarying,
+    commuting_parts,
+)
+from symctl.systems.wording import LARGEST_SHOWN, determinant_of, shown
+
+
+@result
+class Transition(Result):
+    """The result of `transition`.
+
+    Attributes:
+        t: The final time.
+        t0: The initial time.
+    """
+
+    t: sympy.Expr
+    t0: sympy.Expr
+
+    _fields = ("t", "t0", "method", "matrix")
+
+    @property
+    def method(self) -> str:
+        """Why there is a closed form: A is "constant", "commuting" or "triangular"."""
+        raise NotImplementedError
+
+    @cached_property
+    def matrix(self) -> sympy.ImmutableMatrix:
+        """Φ(t, t0)."""
+        return self._closed_form()
+
+    def to_sympy(self) -> sympy.ImmutableMatrix:
+        """The `matrix`."""
+        return self.matrix
+
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        raise NotImplementedError
+
+    def _answer(self) -> Block:
+        times = f"({self.t}, {self.t0})", rf"\Phi({sympy.latex(self.t)}, {sympy.latex(self.t0)})"
+        return Equation(Math(f"Φ{times[0]}", times[1]), self.matrix)
+
+    def _report(self) -> Report:
+        return Report("Transition matrix", None, [self._answer()])
+
+
+@result
+class ConstantTransition(Transition):
+    """exp(A (t - t0)), or A^(t - t0) in discrete time."""
+
+    _A: Matrix
+    _discrete: bool
+
+    @property
+    def method(self) -> str:
+        return "constant"
+
+    @cached_property
+    def _motion(self) -> Motion:
+        return Motion(self._A, self._A**0, self._A**0, self._discrete)
+
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        return self._motion.at(self.t - self.t0)
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        if self._discrete and (self.t - self.t0).is_Integer:
+            return conditions_of(self._A)
+        return self._motion.conditions()
+
+    def _checks(self) -> Iterator[Check]:
+        return self._motion.checks(self.matrix, self.t - self.t0)
+
+    def _answer(self) -> Block:
+        if self._motion.is_elementary or self._A.nrows < 4:
+            return super()._answer()
+        return "The closed form names roots of polynomials of degree 3 or more, and is long."
+
+    def _derive(self) -> Iterator[Step]:
+        A, n, p = self._A, self._A.nrows, self._A.charpoly()
+        var = sympy.Symbol("z" if self._discrete else "s")
+        yield Step(
+            "Find the characteristic polynomial.",
+            shown("A", A),
+            Equation(determinant_of("A", "A", var), p.factored(var)),
+            polynomial=p.to_poly(var),
+        )
+        if 0 < n <= LARGEST_SHOWN and self._motion.is_elementary:
+            # The weights are the first column of the transition matrix of a companion matrix.
+            rows = ([int(i == j + 1) for j in range(n - 1)] + [-p[i]] for i in range(n))
+            companion = Matrix(A.field, rows)
+            weights = Motion(companion, (A**0)[:, :1], A**0, self._discrete).at(self.t - self.t0)
+            terms = ["α_0 I", "α_1 A", *(f"α_{k} A^{k}" for k in range(2, min(n, 4)))][:n]
+            yield Step(
+                Sentence(
+                    "By the Cayley–Hamilton theorem every power of {} is a combination of the "
+                    f"first {n}, and so is the transition matrix.",
+                    Math("A"),
+                ),
+                Equation(Math("Φ"), Math(" + ".join(terms + ["…"] * (n > 4)))),
+            )
+            yield Step(
+                "The same identity holds with any eigenvalue in place of the matrix, and so do its "
+                "derivatives at a repeated one. Solve these equations for the weights.",
+                *(Equation(sympy.Symbol(f"alpha_{k}"), x) for k, x in enumerate(weights)),
+                weights=tuple(weights),
+            )
+        yield Step("Add up the terms.", self._answer())
+
+
+@result
+class VaryingTransition(Transition):
+    """Φ(t, t0) for a state matrix that depends on time."""
+
+    _model: TimeVarying
+
+    @property
+    def method(self) -> str:
+        return self._model._solution[0]
+
+    def _closed_form(self) -> sympy.ImmutableMatrix:
+        return self._model._flow(self.t, self.t0)
+
+    def _conditions(self) -> Iterable[sympy.Expr]:
+        model = self._model
+        forms = [model._solution[1], model._at(model.A, self.t0)]
+        return denominator_conditions(forms, [NOW, THEN, *self.t0.free_symbols])
+
+    def _checks(self) -> Iterator[Check]:
+        model, general = self._model, self._model._solution[1]
+        yield from transition_checks(model._at(model.A, NOW), general, NOW, THEN)
+        values = general.xreplace({NOW: self.t, THEN: self.t0})
+        yield "the matrix is its value at these times", is_zero_matrix(self.matrix - values)
+
+    def _derive(self) -> Iterator[Step]:
+        model = self._model
+        A = model._at(model.A, NOW)
+        yield Step("The state matrix varies with time.", model._equations()[0])
+        if self.method == "commuting":
+            parts = commuting_parts(A) or {}
+            yield Step(
+                Sentence(
+                    "The values of {} at any two times commute, since it is a combination of "
+                    "constant matrices that commute. So the transition matrix is an exponential.",
+                    Math("A"),
+                ),
+                *(
+                    Equation(Math(f"A_{k}"), f.xreplace({NOW: model.t}) * M.to_sympy())
+                    for k, (f, M) in enumerate(parts.items(), 1)
+                ),
+                Equation(
+                    Math("Φ(t, t_0)"),
+                    Math("exp(∫ A(σ) dσ from t_0 to t)", r"\exp\int_{t_0}^{t} A(\sigma)\,d\sigma"),
+                ),
+            )
+        else:
+            groups = [tuple(i + 1 for i in group) for group in A.strongly_connected_components()]
+            yield Step(
+                Sentence(
+                    "The states fall into the groups {}, each driven only by itself and those "
+                    "before it. Within a group the solution is an exponential.",
+                    tuple(groups),
+                ),
+                groups=groups,
+            )
+            yield Step(
+                "Solve the groups in turn, by variation of constants.",
+                Equation(
+                    Math("Φ_ij(t, t_0)", r"\Phi_{ij}(t, t_0)"),
+                    Math(
+                        "∫ Φ_ii(t, σ) Σ A_ik(σ) Φ_kj(σ, t_0) dσ",
+                        r"\int_{t_0}^{t} \Phi_{ii}(t, \sigma) \sum_{k < i} A_{ik}(\sigma)"
+                        r" \Phi_{kj}(\sigma, t_0)\,d\sigma",
+                    ),
+                ),
+            )
+        yield Step("Carry out the integrals.", self._answer(), matrix=self.matrix)
+
+
+def transition_checks(A: Any, flow: Any, t: sympy.Symbol, t0: sympy.Expr) -> Iterator[Check]:
+    """The two properties that define Φ. Each is proved or disproved, or else undecided."""
+    start = flow.xreplace({t: t0})
+    if start.has(sympy.nan, sympy.zoo):
+        yield "Φ is the identity at the initial time", False
+    else:
+        yield (
+            "Φ is the identity at the initial time",
+            is_zero_matrix(_settled(start) - sympy.eye(A.rows)),
+        )
+    yield "dΦ/dt is A Φ", is_zero_matrix(flow.diff(t) - A * flow)
+
+
+def _settled(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
+    """The matrix without its integrals over no time."""
+    empty = (x for x in matrix.atoms(sympy.Integral) if x.limits[-1][1] == x.limits[-1][2])
+    return matrix.xreplace(dict.fromkeys(empty, sympy.S.Zero))
