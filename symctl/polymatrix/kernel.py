@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from symctl.algebra import Element, Matrix, Polynomial, PolynomialMatrix, gcd_of, hstack, vstack
+from symctl.algebra.fraction_free import reduced_rows
+from symctl.algebra.sizes import sizes_of
+
+_FEW_TERMS = 6
 
 
 def convolution_matrix(P: PolynomialMatrix, degree: int) -> Matrix:
@@ -20,6 +24,17 @@ def convolution_matrix(P: PolynomialMatrix, degree: int) -> Matrix:
         for i in range(P.nrows)
     )
     return Matrix(P.field, rows, P.ncols * (degree + 1))
+
+
+def _echelon(P: PolynomialMatrix, degree: int) -> tuple[Matrix, list[int]]:
+    """The reduced echelon form of the convolution matrix, and its pivot columns."""
+    matrix = convolution_matrix(P, degree)
+    # Long coefficients come from earlier eliminations, and their minors share large factors.
+    if not P.has_parameters or any(sizes_of(c)[0].terms > _FEW_TERMS for c in P.elements()):
+        return matrix.rref()
+    rows = reduced_rows(matrix, lambda pivots: pivots)
+    pivots = [next(j for j, x in enumerate(row) if x) for row in rows]
+    return Matrix(P.field, rows, matrix.ncols), pivots
 
 
 def _unstack(P: PolynomialMatrix, coefficients: Sequence[Element]) -> list[Polynomial]:
@@ -51,7 +66,7 @@ def kernel_basis(P: PolynomialMatrix) -> PolynomialMatrix:
     total = min(sum(P.row_degrees), sum(sorted(P.column_degrees, reverse=True)[:rank]))
     degree = -(-total // (n - rank))
     while True:
-        form, pivots = convolution_matrix(P, degree).rref()
+        form, pivots = _echelon(P, degree)
         # Once column (k, j) depends on earlier ones so does (k + 1, j), which adds nothing new.
         free = set(range(form.ncols)).difference(pivots)
         first = sorted(column for column in free if column - n not in free)
