@@ -7,7 +7,7 @@ from itertools import islice, product
 
 import sympy
 
-from symctl.algebra import Polynomial
+from symctl.algebra import QQ, Polynomial, RationalFunction, product_of, real_roots, sample_points
 from symctl.algebra.fields.base import with_real_parameters
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Block, Fact
@@ -91,8 +91,24 @@ def trial_points(parameters: Sequence[sympy.Symbol]) -> Iterator[Point]:
         values = [sympy.Rational(v) * sympy.Rational(10 + k, 10) for v in _TRIAL_VALUES]
         allowed = [v for v in values if not (x.is_nonnegative if v < 0 else x.is_nonpositive)]
         choices.append(allowed)
-    for values in islice(product(*choices), _MOST_TRIALS):
-        yield dict(zip(parameters, values, strict=True))
+    for point in islice(product(*choices), _MOST_TRIALS):
+        yield dict(zip(parameters, point, strict=True))
+
+
+def admitted_point(parameters: Sequence[sympy.Symbol], assumptions: Inequalities) -> Point | None:
+    """Values that meet rational inequalities, if a line through a trial point holds any."""
+    for point, free in product(trial_points(parameters), parameters):
+        others = {x: value for x, value in point.items() if x != free}
+        sides = [x.lhs.xreplace(others) for x in assumptions]
+        if any(side.has(sympy.zoo, sympy.nan) or side == 0 for side in sides):
+            continue
+        functions = (RationalFunction.from_sympy(side, free) for side in sides)
+        edges = product_of(QQ, (f.numerator * f.denominator for f in functions)) * QQ.variable
+        for value in map(QQ.to_sympy, sample_points(real_roots(edges))):
+            allowed = not (free.is_nonnegative if value < 0 else free.is_nonpositive)
+            if allowed and all(side.xreplace({free: value}).is_positive for side in sides):
+                return {**others, free: value}
+    return None
 
 
 def assumption_facts(assumptions: Inequalities) -> list[Block]:

@@ -25,9 +25,9 @@ from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.frequency.assumptions import (
     Inequalities,
+    admitted_point,
     assumption_facts,
     stability_assumptions,
-    trial_points,
 )
 from symctl.frequency.norms.notation import shown
 from symctl.stability.internal import open_loop_polynomial
@@ -134,12 +134,7 @@ class BodeIntegral(Result):
     def _checks(self) -> Iterator[Check]:
         L, value = tf(self.L), self.value
         if L.parameters:
-            admitted = (
-                point
-                for point in trial_points(L.parameters)
-                if all(x.lhs.xreplace(point).is_positive for x in self.assumptions)
-            )
-            point = next(admitted, None)
+            point = admitted_point(L.parameters, self.assumptions)
             yield "some values of the parameters meet the assumptions", point is not None
             if point is None:
                 return

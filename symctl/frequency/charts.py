@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from symctl.frequency.grids import adaptive_grid
 from symctl.frequency.response import Sampler, read_frequencies
 from symctl.frequency.sampled import table, where
 from symctl.systems.transfer import tf
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def _turning(entry: RationalFunction, sampler: Sampler, omega: np.ndarray) -> np.ndarray:
@@ -84,7 +81,7 @@ def response_report(G: Any, omega: Any = None) -> Report:
     return Report("Frequency response", f"It is sampled in floating point {where(grid)}.", blocks)
 
 
-def bode_plot(G: Any, omega: Any = None, *, ax: Any = None) -> Figure:
+def bode_plot(G: Any, omega: Any = None, *, ax: Any = None) -> Any:
     """Gain in decibels over phase in degrees, with one curve for each channel.
 
     The phase is continuous, and starts from -90° for each integrator. `ax` takes two axes.
@@ -98,7 +95,7 @@ def bode_plot(G: Any, omega: Any = None, *, ax: Any = None) -> Figure:
     return plot_bode(ax, *_curves(G, omega))
 
 
-def nichols_plot(L: Any, omega: Any = None, *, ax: Any = None) -> Figure:
+def nichols_plot(L: Any, omega: Any = None, *, ax: Any = None) -> Any:
     """Gain against phase, over the contours of the closed-loop gain |L/(1 + L)|.
 
     >>> import symctl as sc

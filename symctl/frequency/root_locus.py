@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy
@@ -21,9 +21,6 @@ from symctl.frequency.sampled import Sampled
 from symctl.stability.internal import open_loop_polynomial
 from symctl.systems.loading import System, as_system
 from symctl.systems.transfer import tf
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 #: The longest step along a branch, relative to its distance from the origin plus the plot's size.
 _STEP = 0.015
@@ -136,7 +133,7 @@ class RootLocus(Sampled):
         """The real points at which branches meet, for a positive gain."""
         return tuple(point.to_sympy() for point, _ in self._breakpoints)
 
-    def plot(self, ax: Any = None) -> Figure:
+    def plot(self, ax: Any = None) -> Any:
         """The branches, with the poles and zeros of the loop."""
         from symctl.plotting.loops import plot_root_locus
 

@@ -85,7 +85,7 @@ def plot_root_locus(
 ) -> Figure:
     """Branches from the poles (×) to the zeros (○), within `reach` of the origin."""
     figure, axes = canvas(ax)
-    guide = {"color": "0.55", "linewidth": 0.8}
+    guide: dict[str, Any] = {"color": "0.55", "linewidth": 0.8}
     axes.axhline(0, **guide)
     if discrete:
         circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))

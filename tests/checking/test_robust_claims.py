@@ -8,6 +8,8 @@ from tests.support.claims import judge
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LAG, RESONANCE, UNSTABLE = 'G = "1/(s+1)"', 'G = "1/(s^2+s+1)"', 'G = "1/(s-1)"'
 STATES = 'A = "[0, 1; 0, 0]"\nB = "[0; 1]"\nC = "[1, 0]"'
+CUBIC = 'A = "[0, 1, 0; 0, 0, 1; 1, 2, 3]"\nB = "[0; 0; 1]"\nC = "[1, 0, 0]"'
+BUTTERWORTH = "s^4 + sqrt(4 + 2sqrt(2)) (s^3 + s) + (2 + sqrt(2)) s^2 + 1"
 QFT = 'qft = {ranges = {k = [1, 2]}, omega = [1], tracking = 1.2, points = 2, K = "%s"}'
 
 
@@ -30,6 +32,10 @@ QFT = 'qft = {ranges = {k = [1, 2]}, omega = [1], tracking = 1.2, points = 2, K 
         ('p = "1 + s^8"', 'spectral_factor = "s^4+2.613s^3+3.414s^2+2.613s+1.000"', "rounded"),
         ('p = "1 + s^8"', 'spectral_factor = "s^4+2.613s^3+3.414s^2+2.613s+1"', "rounded"),
         ('p = "1 + s^8"', 'spectral_factor = "s^4+2.613s^3+3.514s^2+2.613s+1"', "wrong"),
+        ('p = "1 + s^8"', f'spectral_factor = "{BUTTERWORTH}"', "exact"),
+        ('p = "1 + s^8"', 'spectral_factor = "s^4-2.613s^3+3.414s^2-2.613s+1"', "wrong"),
+        (CUBIC, 'lqr = {Q = 1, R = 1, K = ["1 + sqrt(2)", 5.454, 7.573]}', "undecided"),
+        (CUBIC, 'lqg = {Q = 1, R = 1, W = 1, V = 1, K = "1/s"}', "wrong"),
         ('p = "4 - s^2"', 'spectral_factor = "s - 2"', "wrong"),
         (STATES, "lqr = {Q = 1, R = 1, K = [1, 1.732]}", "rounded"),
         (STATES, "lqr = {Q = 1, R = 1, K = [1, 1.414]}", "wrong"),

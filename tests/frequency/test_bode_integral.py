@@ -24,6 +24,7 @@ from tests.support.models import with_fields
         ("0", 0, 0),
         ("2/(z-2)", True, pi * log(2)),
         ("1/(z-1)", True, 0),
+        ("k/(z-2)", True, pi * log(2)),
         ("(2z+1)/(z-2)", True, pi * log(2) - pi * log(3)),
     ],
 )

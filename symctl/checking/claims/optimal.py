@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
-from symctl.algebra import Matrix, RationalFunction
-from symctl.checking.claims import Given, Outcome, Problem, claim, require
+from symctl.algebra import QQ, Matrix, RationalFunction, RationalMatrix
+from symctl.algebra.signs import stability_counts
+from symctl.checking.claims import Given, Outcome, Problem, all_of, claim, holds, require
 from symctl.core.errors import InputError
 from symctl.design.optimal.identity import kalman_identity
 from symctl.design.optimal.lqg import lqg
@@ -13,8 +15,11 @@ from symctl.design.optimal.recovery import ltr
 from symctl.design.optimal.regulator import KalmanFilter, Regulator, kalman_filter, lqr
 from symctl.design.optimal.riccati import RiccatiSolution, riccati
 from symctl.design.optimal.spectral import spectral_factor
+from symctl.frequency.grids import default_grid
+from symctl.frequency.response import Sampler
+from symctl.frequency.sampled import close
 from symctl.systems.statespace import state_model
-from symctl.systems.transfer import tf
+from symctl.systems.transfer import TransferMatrix, tf
 
 _MARGINS = ("poles", "gain_margin", "phase_margin")
 
@@ -38,10 +43,9 @@ def _solution(given: Given, solution: RiccatiSolution, *names: str) -> Iterator[
 
 
 def _same_poles(given: Given, solution: RiccatiSolution) -> Outcome:
-    form = solution._solution.form
-    if form and form.tower.height <= 2:
-        return given.same_roots(Matrix.from_sympy(solution.closed_loop).charpoly())
-    return given.same_numbers(solution.poles, ordered=False)
+    if solution.exact:
+        return given.same_roots(solution.poles)
+    return given.same_numbers(solution._numeric_poles, ordered=False)
 
 
 def _margins(given: Given, design: Regulator | KalmanFilter) -> Iterator[Outcome]:
@@ -92,6 +96,20 @@ def _kalman_filter(problem: Problem, given: Given) -> Iterator[Outcome]:
     yield from _margins(given, design)
 
 
+def _same_controller(given: Given, K: TransferMatrix, exact: bool) -> Outcome:
+    """Against a rounded controller, an exact coefficient differs even when it is right."""
+    outcome, printed = given.same_matrix(K), given.rational_matrix().value
+    if outcome or exact or printed.shape != K.shape or printed.has_parameters:
+        return outcome
+    omega = default_grid(Sampler(K))
+    claimed = Sampler(K._like(printed))
+    omega = omega[~claimed.on_pole(omega)]
+    if not close(claimed(omega), Sampler(K)(omega), tolerance=1e-2):
+        return outcome
+    detail = "it is near the controller, which has no closed form, but not equal to its digits"
+    return Outcome("undecided", detail=detail).showing(K)
+
+
 @claim(
     "lqg",
     "The transfer matrix `K` of the LQG controller, in negative feedback, and the mean `cost`.",
@@ -103,7 +121,7 @@ def _lqg(problem: Problem, given: Given) -> Iterator[Outcome]:
     design = lqg(problem, *(weights[name] for name in "QRWV"), H=weights.get("H"))
     _require_an_answer(given, "K", "cost")
     if "K" in given:
-        yield given["K"].same_matrix(tf(design.K)).derived_from(design)
+        yield _same_controller(given["K"], tf(design.K), design.exact).derived_from(design)
     if "cost" in given:
         yield given["cost"].same_number(design.cost).derived_from(design)
 
@@ -133,6 +151,20 @@ def _spectral_factor(problem: Problem, given: Given) -> Outcome:
         parts = (found.numerator, found.denominator)
         top, bottom = (RationalFunction.from_sympy(x.as_expr(), problem.var) for x in parts)
         return given.same_matrix(top / bottom).derived_from(found)
-    # Thirty digits stand for the true coefficients against any printed ones.
-    outcome = given.same_matrix(RationalFunction(*found._read_back()))
+    p, s = found._spectrum, RationalFunction(QQ.variable)
+    printed = given.rational_matrix()
+    if printed.value.shape != (1, 1):
+        raise InputError(f"one function is needed, not a {printed.value.size_text} matrix")
+
+    def sides(f: RationalMatrix) -> tuple[Any, Any]:
+        return f @ f(s**-1 if problem.dt else -s), p
+
+    f = printed.value[0, 0]
+    beyond = not f or stability_counts(f.numerator * f.denominator, problem.dt).unstable
+    outcome = all_of(
+        [
+            holds("it times its mirror image is the spectrum", sides, printed),
+            require(not beyond, "it has a root beyond the stable region"),
+        ]
+    )
     return outcome.showing(found.factor).derived_from(found)

@@ -202,10 +202,7 @@ class RiccatiEquation:
             floors = (X, least), (K, least * self._gain_sensitivity(X, K))
             if not any(0 < abs(x) < floor for matrix, floor in floors for x in matrix.entries()):
                 break
-        X, K = (
-            matrix.map(lambda x, floor=floor: to_digits(x, digits) if abs(x) >= floor else 0)
-            for matrix, floor in floors
-        )
+        X, K = (_above(floor, matrix, digits) for matrix, floor in floors)
         if not self.stabilises(K):
             raise UndecidedError(
                 f"rounded to {digits} digits the gain does not stabilise; ask for more"
@@ -218,8 +215,12 @@ class RiccatiEquation:
         return prod(largest(rational_matrix(factor, 8)) for factor in factors)
 
 
+def _above(floor: Rational, matrix: Matrix, digits: int) -> Matrix:
+    return matrix.map(lambda x: to_digits(x, digits) if abs(x) >= floor else 0)
+
+
 def rounded(matrix: Matrix, digits: int, noise: int | None = None) -> Matrix:
     """Each entry to that many digits, or zero if it is `noise` digits below the largest."""
     matrix = rational_matrix(matrix, 4 * digits + 20)
     floor = QQ.zero if noise is None else largest(matrix) / 10**noise
-    return matrix.map(lambda x: to_digits(x, digits) if abs(x) > floor else 0)
+    return _above(floor, matrix, digits)

@@ -135,7 +135,7 @@ class KalmanIdentity(Result):
         return [Equation("Φ", f"({x}I - A)⁻¹B"), Equation("F", "KΦ")]
 
     def _verdict(self) -> str | Sentence:
-        if self.gain_margin is None:
+        if self.gain_margin is None or self.phase_margin is None:
             return "With a cross weight, or a singular input weight, no margin is guaranteed."
         channels = ""
         if self.design._equation.R.nrows > 1:

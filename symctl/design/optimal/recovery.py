@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy
@@ -25,9 +25,6 @@ from symctl.systems import connections
 from symctl.systems.geometry import output_nulling
 from symctl.systems.statespace import StateSpace, state_model
 from symctl.systems.transfer import TransferMatrix, tf
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _SWEEP = "1, 1e-2, 1e-4, 1e-6, 1e-8"
 
@@ -105,7 +102,7 @@ class Recovery(Result):
         """Whether the plant is minimum phase, so that the loop tends to the target as ρ → 0."""
         return self.reason is None
 
-    def plot(self, ax: Any = None, *, omega: Any = None) -> Figure:
+    def plot(self, ax: Any = None, *, omega: Any = None) -> Any:
         """The singular values of the target and of each loop of the sweep."""
         from symctl.plotting.loops import plot_recovery
 
@@ -199,7 +196,7 @@ def _sensitivity(loop: StateSpace) -> TransferMatrix:
 
 
 def _read_weights(name: str, data: Any) -> tuple[Field, list[Element]]:
-    field, values = read_list(data if isinstance(data, str) or np.ndim(data) else [data])
+    field, values = read_list(data if hasattr(data, "__len__") else [data])
     if field.parameters or not field.is_real or min(map(field.sign, values), default=0) <= 0:
         raise InputError(f"{name} must hold positive numbers")
     return field, values

@@ -43,8 +43,12 @@ class KalmanFilter(RiccatiSolution):
 
     _fields = ("L", "P", "residual", "digits", "assumptions")
     _title = "Kalman filter"
-    _purpose = "The error covariance is the stabilising solution of a Riccati equation."
+    _purpose = (
+        "The error covariance is the stabilising solution of a Riccati equation. It is that of a "
+        "regulator for the transposed plant."
+    )
     _names = ("P", "L", "A - LC")
+    _data = ("A", "C", "HWHᵀ", "V", "N")
     _forms = (
         ("AP + PAᵀ - L(CP + Nᵀ) + HWHᵀ", "(PCᵀ + N)V⁻¹"),
         ("APAᵀ - P - L(CPAᵀ + Nᵀ) + HWHᵀ", "(APCᵀ + N)(V + CPCᵀ)⁻¹"),
@@ -64,7 +68,7 @@ class KalmanFilter(RiccatiSolution):
         return self.X
 
 
-def _solve(equation: RiccatiEquation, names: str, digits: int | None) -> Solution:
+def _solve(equation: RiccatiEquation, names: tuple[str, str], digits: int | None) -> Solution:
     """Check that the weights are positive, so that the solution is a minimum, and solve."""
     (q, r), Q, R, N = names, equation.Q, equation.R, equation.N
     positive = definiteness(r, R, strict=not equation.dt)
@@ -82,7 +86,7 @@ def regulator_of(
     """The regulator for kernel matrices, with the weights still to be read."""
     q, r = reader.weight("Q", Q, A.nrows), reader.weight("R", R, B.ncols)
     equation = RiccatiEquation(A, B, q, r, reader.cross("N", N, B), dt)
-    return Regulator(equation, _solve(equation, "QR", digits))
+    return Regulator(equation, _solve(equation, ("Q", "R"), digits))
 
 
 def filter_of(
@@ -101,7 +105,7 @@ def filter_of(
     w, v = reader.weight("W", W, h.ncols), reader.weight("V", V, C.nrows)
     n = h @ reader.cross("N", N, (C @ h).T)
     equation = RiccatiEquation(A.T, C.T, h @ w @ h.T, v, n, dt, "(A, C) is not detectable")
-    return KalmanFilter(equation, _solve(equation, "WV", digits))
+    return KalmanFilter(equation, _solve(equation, ("W", "V"), digits))
 
 
 def _model(data: Any, dt: Any) -> tuple[StateSpace, Any]:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import sympy
 
-from symctl.algebra import QQ, Matrix, Rational, Roots, conditions_of
+from symctl.algebra import QQ, Matrix, Origin, Rational, Roots, conditions_of
 from symctl.algebra.rounding import from_binary
 from symctl.algebra.square_roots import components
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
@@ -36,6 +36,7 @@ class RiccatiSolution(Result):
     _title: ClassVar[str] = "Riccati equation"
     _purpose: ClassVar[str] = "The equation, and the gain that goes with its solution, are these."
     _names: ClassVar[tuple[str, str, str]] = ("X", "K", "A - BK")
+    _data: ClassVar[tuple[str, ...]] = ("A", "B", "Q", "R", "N")
     _forms: ClassVar[tuple[tuple[str, str], ...]] = (
         ("AᵀX + XA - (XB + N)K + Q", "R⁻¹(BᵀX + Nᵀ)"),
         ("AᵀXA - X - (AᵀXB + N)K + Q", "(R + BᵀXB)⁻¹(BᵀXA + Nᵀ)"),
@@ -88,12 +89,26 @@ class RiccatiSolution(Result):
         return self._oriented(self._public(self._equation.A - self._equation.B @ self._solution.K))
 
     @cached_property
-    def poles(self) -> tuple[complex, ...]:
-        """The eigenvalues of the optimal closed loop, from the exact Hamiltonian matrix."""
-        s = sympy.Symbol("s")
-        roots = Roots(self._equation.characteristic, s).numeric(30)[: self._equation.A.nrows]
-        values = (complex((1 + x) / (1 - x) if self.dt else x) for x in roots)
-        return tuple(sorted(values, key=lambda x: (x.real, x.imag)))
+    def poles(self) -> Roots:
+        """The eigenvalues of `closed_loop`. They are inexact if it is."""
+        closed = self._equation.A - self._equation.B @ self._solution.K
+        try:
+            return Roots(
+                closed.charpoly(), self._var, "Closed-loop poles", Origin(exact=self.exact)
+            )
+        except InputError:
+            raise InputError(
+                "the poles hold the square root of a parameter; use closed_loop.eigenvals()"
+            ) from None
+
+    @cached_property
+    def _numeric_poles(self) -> tuple[complex | float, ...]:
+        """The optimal poles, from the exact Hamiltonian matrix and so without any square root."""
+        roots = Roots(self._equation.characteristic, self._var).numeric(30)
+        values = (complex((1 + x) / (1 - x) if self.dt else x) for x in roots if x.real < 0)
+        return tuple(
+            x if x.imag else x.real for x in sorted(values, key=lambda x: (x.real, x.imag))
+        )
 
     @cached_property
     def residual(self) -> float:
@@ -148,8 +163,13 @@ class RiccatiSolution(Result):
         residual, gain = self._forms[bool(self.dt)]
         if equation.N.is_zero:
             residual, gain = map(_without_cross_weight, (residual, gain))
-        yield Step(self._purpose, Equation(residual, 0), Equation(k, gain))
-        H = equation.hamiltonian.to_sympy()
+        given = [
+            Equation(name, (matrix if name == "N" else self._oriented(matrix)).to_sympy())
+            for name, matrix in zip(self._data, equation.matrices, strict=True)
+            if small and not (name == "N" and matrix.is_zero)
+        ]
+        yield Step(self._purpose, Equation(residual, 0), Equation(k, gain), *given)
+        Z = equation.hamiltonian.to_sympy()
         name = (
             "the Cayley transform {} of the symplectic pencil"
             if self.dt
@@ -159,15 +179,15 @@ class RiccatiSolution(Result):
             Sentence(
                 f"The columns of {{}} span the stable invariant subspace of {name}.",
                 Math(f"[I; {x}]"),
-                Math("H"),
+                Math("Z"),
             ),
-            *([Equation("H", H)] if small else []),
-            H=H,
+            *([Equation("Z", Z)] if small else []),
+            hamiltonian=Z,
         )
         characteristic = equation.characteristic
         yield Step(
             "Its eigenvalues pair off across the imaginary axis, and none lies on it.",
-            *([Equation("det(sI - H)", characteristic.factored(s))] if small else []),
+            *([Equation("det(sI - Z)", characteristic.factored(s))] if small else []),
             *assumption_facts(self.assumptions),
             characteristic=characteristic.to_poly(s),
         )
@@ -181,9 +201,9 @@ class RiccatiSolution(Result):
             )
             reason = Sentence(
                 "The subspace is the kernel of {}, so {} solves the linear equations {}.",
-                Math("p(H)"),
+                Math("p(Z)"),
                 Math(x),
-                Math(f"p(H)[I; {x}] = 0"),
+                Math(f"p(Z)[I; {x}] = 0"),
             )
             yield Step(reason, self._shown(x, self.X), X=self.X)
         else:
@@ -203,7 +223,7 @@ class RiccatiSolution(Result):
     def _pole_facts(self) -> list[Block]:
         if self._equation.has_parameters:
             return []
-        return [Fact("Closed-loop poles", tuple(x if x.imag else x.real for x in self.poles))]
+        return [Fact("Closed-loop poles, in decimals", self._numeric_poles)]
 
     def _report(self) -> Report:
         x, k, closed = self._names

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +20,6 @@ from symctl.stability.internal import closed_loop_maps, internally_stable, is_st
 from symctl.systems.interconnection import feedback, read_loop
 from symctl.systems.loading import System
 from symctl.systems.transfer import tf
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MEASURES = {"sensitivity": "max |S|", "complementary": "max |T|", "tracking": "max |T| / min |T|"}
 
@@ -47,10 +44,12 @@ class QFTBounds(Sampled):
         """Whether a controller meets the specifications, on each plant of the grid."""
         controller = read_loop(self.templates.nominal, K)[1]
         loops = self.templates.values * Sampler(controller)(self.omega)[:, 0]
+        if not loops.all():
+            raise InputError("the controller is zero at a design frequency, so there is no loop")
         values = {kind: frozen(achieved(kind, loops)) for kind in self.limits}
         return QFTCheck(self, controller, MappingProxyType(values))
 
-    def plot(self, ax: Any = None, *, K: Any = 1) -> Figure:
+    def plot(self, ax: Any = None, *, K: Any = 1) -> Any:
         """The Nichols chart with the bounds, and the nominal loop that K shapes.
 
         The mark of each frequency must lie outside the shaded bands of its colour. Tracking
@@ -169,7 +168,7 @@ class QFTCheck(Sampled):
     def __bool__(self) -> bool:
         return self.passed
 
-    def plot(self, ax: Any = None) -> Figure:
+    def plot(self, ax: Any = None) -> Any:
         """The Nichols chart with the bounds and the shaped loop."""
         return self.design.plot(ax, K=self.K)
 
@@ -202,7 +201,7 @@ class QFTCheck(Sampled):
         count = len(self.design.templates.points)
         if not self.stable:
             return f"The loop is unstable for {len(self.unstable_points)} of the {count} plants."
-        failed = f"{len(self.violations)} of the limits are not met"
+        failed = f"limits are not met: {len(self.violations)} in all"
         limits = failed if self.violations else "every limit is met"
         return f"All {count} loops are stable, and {limits}."
 

@@ -104,7 +104,7 @@ def read_limits(kind: str, data: Any, plant: TransferMatrix, omega: np.ndarray) 
             limits = _gain(kind, data["upper"], plant, omega) / _gain(
                 kind, data["lower"], plant, omega
             )
-    elif isinstance(data, list | tuple) or np.ndim(data) == 1:
+    elif isinstance(data, list | tuple) or getattr(data, "ndim", 0) == 1:
         if len(data) != len(omega):
             raise InputError(f"{kind} has {len(data)} limits for {len(omega)} frequencies")
         limits = np.array([_number(kind, value) for value in data])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy
@@ -21,9 +21,6 @@ from symctl.frequency.response import Sampler, read_frequencies
 from symctl.frequency.sampled import OMEGA, Sampled, close, where
 from symctl.reading import read_list, read_substitution, read_symbol
 from symctl.systems.transfer import TransferMatrix, tf
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Point = dict[sympy.Symbol, sympy.Expr]
 MOST_PLANTS = 1024
@@ -68,7 +65,7 @@ class Templates(Sampled):
     def _relative(self) -> np.ndarray:
         return self.values / self.nominal_values[:, None]
 
-    def plot(self, ax: Any = None) -> Figure:
+    def plot(self, ax: Any = None) -> Any:
         """The templates on the Nichols chart, along the nominal response."""
         from symctl.plotting.nichols import plot_templates
 
@@ -97,7 +94,12 @@ class Templates(Sampled):
 
     def _table(self) -> Table:
         gains, phases = 20 * np.log10(abs(self.values)), np.angle(self._relative, deg=True)
-        columns = (self.omega, gains.min(axis=1), gains.max(axis=1), np.ptp(phases, axis=1))
+        columns = (
+            self.omega,
+            gains.min(axis=1),
+            gains.max(axis=1),
+            np.ptp(phases, axis=1).round(9),
+        )
         header = [OMEGA, "least gain (dB)", "greatest gain (dB)", "phase spread (degrees)"]
         return Table(np.transpose(columns).tolist(), header, labelled=True)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy
@@ -21,9 +21,6 @@ from symctl.systems import connections
 from symctl.systems.interconnection import read_loop
 from symctl.systems.loading import System
 from symctl.systems.transfer import TransferMatrix, tf
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _NAMES = ("S", "T", "GS", "KS")
 _SHOWN_DEGREE = 6
@@ -68,7 +65,7 @@ class GangOfFour(Result):
         """Whether the loop is internally stable. It is undecided if that depends on parameters."""
         return internally_stable(self.G, self.K)
 
-    def plot(self, ax: Any = None, *, omega: Any = None) -> Figure:
+    def plot(self, ax: Any = None, *, omega: Any = None) -> Any:
         """The singular values of the four, in a 2×2 grid of axes."""
         from symctl.plotting.loops import plot_gang
 

@@ -8,11 +8,11 @@ from itertools import count
 
 import numpy as np
 
-from symctl.algebra import QQ, Matrix, Rational, block
+from symctl.algebra import QQ, Matrix, Polynomial, Rational, block
 from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import from_binary
-from symctl.algebra.signs import stability_counts
 from symctl.core.errors import InputError, NoSolutionError
+from symctl.frequency.response import boundary_frequencies
 from symctl.numeric.hinf_synthesis import Central, NormalisedPlant
 from symctl.numeric.riccati import rational_matrix
 from symctl.reading import StateData
@@ -32,6 +32,14 @@ class Advice:
     measurements: str = "every measurement needs direct noise"
     control_zero: str = "a mode there must show in the errors, and a control must be weighted there"
     measurement_zero: str = "a disturbance must excite every mode there"
+
+
+def _zero_polynomial(part: StateData) -> Polynomial:
+    """The invariant zeros. If D has full column rank, one Krylov sequence finds them."""
+    if part.D.rank() < part.D.ncols:
+        return output_nulling(part).zero_polynomial
+    nulling = (part.D.T @ part.D).inv() @ part.D.T @ part.C
+    return uncontrollable_polynomial((part.A - part.B @ nulling).T, (part.C - part.D @ nulling).T)
 
 
 def require_assumptions(P: StateData, nmeas: int, ncon: int, advice: Advice) -> None:
@@ -59,7 +67,7 @@ def require_assumptions(P: StateData, nmeas: int, ncon: int, advice: Advice) -> 
             raise InputError(f"D{index} does not have full {kind} rank; {rank_advice}")
         at_one = block([[part.A - part.A**0, part.B], [part.C, part.D]])
         singular = dt and at_one.rank() < at_one.ncols
-        if singular or stability_counts(output_nulling(part).zero_polynomial, dt).boundary:
+        if singular or boundary_frequencies(_zero_polynomial(part), bool(dt)):
             raise InputError(
                 f"the system matrix of P{index} loses {kind} rank on {boundary}; {zero_advice}"
             )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -26,9 +26,6 @@ from symctl.frequency.positivity import gain_is_below
 from symctl.frequency.response import Sampler
 from symctl.stability.internal import closed_loop_maps, is_stable_matrix
 from symctl.systems.transfer import TransferMatrix, tf
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _PRODUCTS = {"input": "KSGW", "output": "TW", "additive": "KSW"}
 
@@ -68,7 +65,7 @@ class LoopVerdict(Result):
         scalar = self.loop.G.shape == (1, 1) and self._family.uncertainty == "input"
         return "TW" if scalar else _PRODUCTS[self._family.uncertainty]
 
-    def plot(self, ax: Any = None, *, omega: Any = None) -> Figure:
+    def plot(self, ax: Any = None, *, omega: Any = None) -> Any:
         """The largest singular value of `weighted`, against the bound of 1."""
         from symctl.plotting.curves import plot_curves
 
@@ -109,7 +106,9 @@ class LoopVerdict(Result):
         return facts
 
     def _derive(self) -> Iterator[Step]:
-        yield Step(f"The nominal loop is tested first. {self.loop._verdict()}")
+        yield Step(
+            f"The nominal loop is {'' if self.nominally_stable else 'not '}internally stable."
+        )
         if not self.nominally_stable:
             return
         name = norm_of(self._product)

@@ -36,6 +36,7 @@ from symctl.systems.sylvester import solve_lyapunov
 from symctl.systems.transfer import TransferMatrix, tf
 
 _SHOWN_DEGREE = 4
+_SQUARED = Math("‖G‖₂²", r"\|G\|_2^2")
 
 
 def _split(total: Polynomial, d: Polynomial) -> Polynomial:
@@ -209,12 +210,12 @@ class H2Norm(Norm):
         value = self._shown()
         yield Step(
             Sentence(
-                "The integral is the sum of the residues of {}, which is the coefficient of {} "
-                "in {}.",
+                "The integral is the sum of the residues of {}, which is the limit of {} at "
+                "infinity.",
                 Math("x/d"),
-                s ** max(d.degree - 1, 0),
-                Math("x"),
+                Math("s x/d"),
             ),
+            *([] if isinstance(value, float) else [Equation(_SQUARED, self.squared)]),
             Equation(name, value, relation="≈" if isinstance(value, float) else "="),
             squared=self.squared,
         )

@@ -25,7 +25,8 @@ from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, 
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, result
 from symctl.frequency.norms.comparing import Norm, real_number
-from symctl.frequency.norms.notation import norm_of, shown
+from symctl.frequency.norms.hinf_steps import peak_steps
+from symctl.frequency.norms.notation import shown
 from symctl.frequency.norms.peak import BITS, Peak, square_root
 from symctl.frequency.positivity import gain_is_below, on_half_plane
 from symctl.reading import exact_period
@@ -33,7 +34,6 @@ from symctl.systems.transfer import TransferMatrix, tf
 
 # Reports leave out an exact form whose discriminant may have a higher degree than this.
 _EASY_DEGREE = 40
-_SHOWN_TERMS = 16
 _BOUND_DIGITS = 20
 
 
@@ -193,16 +193,19 @@ class HinfNorm(Norm):
             slack = high / 10**30
             yield "the value lies between the bounds", low - slack <= _near(self.value) <= high
         if self._is_easy or "frequency" in self.__dict__:
-            omega = self.frequency
+            omega = sympy.nan if self.frequency is None else self.frequency
             if dt:
                 omega = sympy.tan(omega * exact_period(dt) / 2)
-            at = _near(omega) if omega.is_finite else None
-            reached = gain_reaches(self._matrix, at, low * (1 - Rational(1, 10**20)))
+            # A very sharp peak is missed unless its frequency has many digits.
+            trials = (_near(omega, digits) if omega.is_finite else None for digits in (45, 1000))
+            level = low * (1 - Rational(1, 10**20))
+            reached = any(gain_reaches(self._matrix, at, level) for at in trials)
             yield "the gain peaks at the frequency", reached
 
     def _shown(self) -> Value:
         """The norm as a report gives it."""
-        return shown(self.value if self._is_easy else None, float(self))
+        beyond_floats = float(self) in (0, inf)
+        return shown(self.value if self._is_easy or beyond_floats else None, float(self))
 
     def _shown_frequency(self) -> Value:
         if self.numeric_frequency is None:
@@ -217,64 +220,7 @@ class HinfNorm(Norm):
         return Equation(name, value, relation="≈" if isinstance(value, float) else "=")
 
     def _derive(self) -> Iterator[Step]:
-        G, name = self.G, norm_of("G")
-        if self._peak is None:
-            reason = f"The norm is infinite, because {self._obstacle}."
-            yield Step(
-                "The system is zero." if self.finite else reason,
-                Equation(name, self.value),
-                value=self.value,
-            )
-            return
-        region = "on the boundary of" if self._axis_only else "outside"
-        yield Step(
-            f"No pole lies {region} the stable region, so the norm is the peak of the largest "
-            "singular value of the frequency response.",
-            *_if_short(len(str(G.to_sympy())) < 200, Equation("G", G._display_().parts[0][1])),
-        )
-        if G.dt:
-            yield Step(
-                "A bilinear map takes the unit circle to the imaginary axis, and keeps the gains.",
-                Equation(G.var, (1 + sympy.Symbol("s")) / (1 - sympy.Symbol("s"))),
-                Equation(Math("ω", r"\omega"), Math("tan(θ/2)", r"\tan(\theta/2)")),
-            )
-        curve, (x, y) = self._peak.curve, sympy.symbols("x y")
-        F = sympy.Add(*(part.to_sympy(x) * y**k for k, part in enumerate(curve.parts)))
-        small = (curve.x_degree + 1) * (curve.y_degree + 1) <= _SHOWN_TERMS and len(str(F)) < 200
-        yield Step(
-            Sentence(
-                "With {}, the squared singular values are the roots {} of {}. Cleared of "
-                f"denominators, this is a polynomial {{}} of degree {curve.x_degree} in {{}}.",
-                Math("x = ω²", r"x = \omega^2"),
-                y,
-                Math("det(yI - G*G)", r"\det(yI - G^*G)"),
-                Math("F"),
-                x,
-            ),
-            *_if_short(small, Equation("F(x, y)", F)),
-            curve=F,
-        )
-        ends = [float(end) ** 0.5 for end in self._peak.ends]
-        yield Step(
-            "The peak is at an end of the frequency range, or at a point where the gain is "
-            "stationary.",
-            Fact("Gain at the lowest frequency", ends[0]),
-            Fact("Gain at the highest frequency", ends[1]),
-            Equation("F", Math("∂F/∂x", r"\partial F/\partial x"), 0),
-            ends=ends,
-        )
-        yield Step(
-            Sentence(
-                "A level above both ends bounds the gain exactly when {} has no root {} there. "
-                "Counting roots at rational levels encloses the norm, and singles it out among "
-                "the stationary values.",
-                Math("F"),
-                Math("x ≥ 0", r"x \ge 0"),
-            ),
-            self._statement(name),
-            Fact("Peak frequency", self._shown_frequency()),
-            bounds=self.bounds,
-        )
+        return peak_steps(self)
 
     def _report(self) -> Report:
         title = "L∞ norm" if self._axis_only else "H∞ norm"
@@ -287,10 +233,6 @@ class HinfNorm(Norm):
             lower, upper = (Math(str(sympy.Float(x, _BOUND_DIGITS))) for x in self.bounds)
             blocks.append(Fact("Proved bounds", Sentence("from {} to {}", lower, upper)))
         return Report(title, verdict, blocks)
-
-
-def _if_short(short: bool, shown: Block) -> list[Block]:
-    return [shown] if short else []
 
 
 def _square_root_form(square: RealAlgebraic) -> sympy.Expr:
@@ -308,13 +250,13 @@ def _square_root_form(square: RealAlgebraic) -> sympy.Expr:
         ) from None
 
 
-def _near(number: sympy.Expr) -> Rational:
-    """A rational that agrees with a real number to some 40 digits."""
+def _near(number: sympy.Expr, digits: int = 45) -> Rational:
+    """A rational that agrees with a real number to that many digits."""
     if isinstance(number, sympy.CRootOf):
         root = RealAlgebraic.of(number)
-        root.refine(140)
+        root.refine(4 * digits)
         return root.lower
-    return QQ.convert(number) if number.is_Rational else from_binary(number.evalf(45))
+    return QQ.convert(number) if number.is_Rational else from_binary(number.evalf(digits))
 
 
 def _numeric_system(G: Any, what: str) -> TransferMatrix:

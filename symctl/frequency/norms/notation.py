@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 import sympy
 
 from symctl.core.document import Approx, Math, Value
@@ -17,6 +19,8 @@ def norm_of(text: str, latex: str | None = None, index: str = "∞") -> Math:
 
 def shown(exact: sympy.Expr | None, decimal: float) -> Value:
     """The exact form with its decimal, or the decimal alone if the form is too long to read."""
+    if exact is not None and exact.is_finite and exact != 0 and abs(decimal) in (0, inf):
+        return exact  # It is beyond the range of a float.
     if exact is None or exact.has(sympy.CRootOf) or len(str(exact)) > _LONGEST_SHOWN:
         return decimal
     return Approx(exact, decimal) if exact.is_finite else exact

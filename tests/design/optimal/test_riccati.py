@@ -68,7 +68,8 @@ def test_against_scipy(seed):
     design = sc.lqr(a, b, Q, R, N=N, dt=dt)
     assert np.array(design.P, float) == pytest.approx(solve(a, b, Q, R, s=N), rel=1e-6)
     poles = np.linalg.eigvals(a - b @ np.array(design.K, float))
-    assert np.poly(design.poles) == pytest.approx(np.poly(poles), abs=1e-8)
+    assert np.poly(design.poles.numeric()) == pytest.approx(np.poly(poles), abs=1e-8)
+    assert np.poly(design._numeric_poles) == pytest.approx(np.poly(poles), abs=1e-8)
     assert design.verify()
     assert sc.kalman_identity(design).verify()
     assert sc.kalman_filter(a.T, b.T, Q, R, N=N, dt=dt).L == design.K.T
@@ -89,12 +90,11 @@ def test_mpmath_takes_over_when_doubles_fail(monkeypatch):
     assert sc.lqr(*CUBIC, 1, 1).X == expected
 
 
-def test_a_nearly_unstabilisable_plant():
-    design = sc.lqr("[1, 0, 0; 0, 2, 0; 0, 0, 3]", "[1; 1; 1e-25]", 1, 1)
+def test_small_entries_keep_their_digits_beside_huge_ones():
+    problem = "[1, 0, 0; 0, 2, 0; 0, 0, 3]", "[1; 1; 1e-25]", 1, 1
+    design = sc.lqr(*problem)
     assert design.X[2, 2] > 1e50
-    assert design.X[0, 0] == sc.lqr(design._equation.A, design._equation.B, 1, 1, digits=90).X[
-        0, 0
-    ].n(30)
+    assert abs(design.X[0, 0] / sc.lqr(*problem, digits=90).X[0, 0] - 1) < 1e-29
     assert design.verify()
 
 

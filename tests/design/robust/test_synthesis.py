@@ -16,14 +16,22 @@ def seeded(seed):
     return [random.normal(size=x).round(2) for x in ((n, n), (n, m), (p, n), (p, m))], nmeas, ncon
 
 
-@pytest.mark.parametrize("seed", range(8))
+def test_a_plant_on_which_slycots_bisection_stops_at_67():
+    control = pytest.importorskip("control")
+    pytest.importorskip("slycot")
+    matrices, nmeas, ncon = seeded(1)
+    design = sc.hinfsyn(sc.ss(*matrices), nmeas, ncon)
+    closed = control.ss(*matrices).lft(design.K.to_control())
+    assert closed.poles().real.max() < 0
+    assert control.linfnorm(closed)[0] < design.gamma < 27
+
+
+@pytest.mark.parametrize("seed", [0, *range(2, 9)])
 def test_gamma_is_within_a_percent_of_slycots(seed):
     slycot = pytest.importorskip("slycot")
     (A, B, C, D), nmeas, ncon = seeded(seed)
     design = sc.hinfsyn(sc.ss(A, B, C, D), nmeas, ncon)
-    # From a start far above the optimum, Slycot's bisection may stop early.
-    start = 2 * float(design.gamma)
-    expected = slycot.sb10ad(len(A), B.shape[1], len(C), ncon, nmeas, start, A, B, C, D, job=1)[0]
+    expected = slycot.sb10ad(len(A), B.shape[1], len(C), ncon, nmeas, 1e8, A, B, C, D, job=1)[0]
     assert float(design.gamma) == pytest.approx(expected, rel=0.01)
     assert design.norm < design.gamma
     assert all(x.is_Rational for M in (design.K.A, design.K.B, design.K.C) for x in M)

@@ -130,6 +130,13 @@ def test_corruption_fails(fields):
     assert not with_fields(sc.hinf_norm("1/(s^2+s+1)"), **fields).verify()
 
 
+def test_a_sharp_peak_beyond_the_range_of_floats():
+    norm = sc.hinf_norm("1/(s^2 + 1e-200s + 1e-300)")
+    assert 10**350 < norm < 10**351
+    assert "∞" not in str(norm._shown())
+    assert norm.verify()
+
+
 def test_refusals():
     with pytest.raises(sc.InputError, match="give k a value"):
         sc.hinf_norm("1/(s+k)")
