@@ -14,6 +14,7 @@ from symctl.core.result import Check
 from symctl.numeric.fallback.decimals import largest, to_decimal
 from symctl.numeric.fallback.ranks import RankDecision, Ranks, doubts, warn
 from symctl.numeric.fallback.staircase import rank_defect, zero_dynamics
+from symctl.reading import StateData
 from symctl.systems.approximate import reduce_system
 from symctl.systems.approximate_fractions import (
     approximate_fraction,
@@ -79,6 +80,16 @@ def _shortened(polynomial: Polynomial, ranks: Ranks) -> Polynomial:
     return polynomial.monic().map_coefficients(QQ, lambda x: to_decimal(x, digits))
 
 
+def _is_near(claimed: Polynomial, computed: Polynomial, units: Units, ranks: Ranks) -> bool:
+    """Whether the coefficients agree within the tolerance, in the scaled time."""
+    scale = QQ.polynomial([0, units.speed])
+    allowed = to_decimal(200 * ranks.epsilon + 2 * ranks.tol, 3) * largest(
+        computed(scale).coefficients
+    )
+    missed = (claimed - computed)(scale).coefficients
+    return claimed.degree == computed.degree and all(abs(x) <= allowed for x in missed)
+
+
 def _search(decisions: tuple[RankDecision, ...], ending: str) -> Iterator[Step]:
     yield decisions_step(
         "Scale time, inputs and outputs so that the coefficients are alike in size. Then remove "
@@ -111,10 +122,7 @@ def approximate_poles(system: System, exact: Polynomial, ranks: Ranks) -> Approx
 
     def checks(claimed: Polynomial) -> Iterator[Check]:
         yield "the reduced model keeps the response", keeps_response(residual, ranks.tol)
-        scale = QQ.polynomial([0, units.speed])
-        missed = max(map(abs, (claimed - computed)(scale).coefficients), default=QQ.zero)
-        allowed = to_decimal(2 * ranks.tol, 3) * largest(computed(scale).coefficients)
-        yield "they are its modes", claimed.degree == computed.degree and missed <= allowed
+        yield "they are its modes", _is_near(claimed, computed, units, ranks)
 
     origin = Origin(lambda: _search(decisions, "The modes that remain are the poles."), checks)
     return _roots(polynomial, system, "Poles", origin, ranks, decisions, residual)
@@ -134,7 +142,8 @@ def _made_proper(system: System, ranks: Ranks) -> System:
 def approximate_zeros(system: System, ranks: Ranks) -> ApproximateRoots:
     """The zeros of the reduced model, by orthogonal reduction of its system matrix."""
     found = reduce_system(_made_proper(system, ranks), ranks)
-    model = found.system._exact_()
+    S, inputs, outputs = found.system, found.units.inputs, found.units.outputs
+    model = StateData(S._A, S._B @ inputs, outputs @ S._C, outputs @ S._D @ inputs)
     # A tolerance that proved too coarse for the poles is too coarse for the zeros.
     used = ranks.at(min((d.tol for d in found.decisions), default=100 * ranks.epsilon))
     dynamics, rank = zero_dynamics(model, used)
@@ -145,9 +154,12 @@ def approximate_zeros(system: System, ranks: Ranks) -> ApproximateRoots:
     def checks(claimed: Polynomial) -> Iterator[Check]:
         yield "the reduced model keeps the response", keeps_response(residual, ranks.tol)
         defects = (rank_defect(model, rank, x) for x in Roots(claimed, system.var).numeric())
-        drops = all(defect <= max(10 * used.tol, 1e-9) for defect in defects)
+        # Rounding splits a zero that several channels share by a root of the rounding error.
+        allowed = 10 * max(used.tol, 1e-10, max(ranks.epsilon, 1e-15) ** (1 / max(rank, 1)))
+        drops = all(defect <= allowed for defect in defects)
         yield "its system matrix loses rank at each", drops
-        yield "they are as many as its zero dynamics has", claimed.degree == dynamics.nrows
+        near = _is_near(claimed, dynamics.charpoly(), found.units, ranks)
+        yield "they are the modes of its zero dynamics", near
 
     ending = "Then deflate the system matrix until its feedthrough is invertible."
     origin = Origin(lambda: _search(decisions, ending), checks)

@@ -121,6 +121,17 @@ def test_a_weakly_coupled_mode_is_removed():
     assert approximate_minimal(S, 1e-25, digits=40).order == 3
 
 
+def test_an_unused_input_does_not_hide_zeros():
+    zeros = sc.zeros("[1, 0, 1] * (-2s^2 - 1)/(s^2 + 1)", tol=1e-9)
+    assert zeros.numeric() == pytest.approx([-(0.5**0.5) * 1j, 0.5**0.5 * 1j])
+
+
+def test_a_zero_that_three_channels_share():
+    zeros = sc.zeros("[1, 1, 1; 0, 1, 0; 0, 0, 1] * (2 - 2s)/(s^2 + 1)", tol=1e-9)
+    assert zeros.verify() and zeros.numeric() == pytest.approx([1, 1, 1], abs=1e-4)
+    assert not altered(zeros, _polynomial=zeros._polynomial.shift(1)).verify()
+
+
 def test_improper_systems():
     G = "(s+1.000001)(s+2)(s+3)/(s+1)"
     assert sc.zeros(G, tol=1e-4).numeric() == pytest.approx([-3, -2], abs=1e-4)

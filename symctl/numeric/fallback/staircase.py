@@ -10,8 +10,17 @@ from symctl.numeric.fallback.ranks import Ranks
 from symctl.reading import StateData
 
 
-def _balanced(model: StateData) -> tuple[StateData, Rational, Matrix, Matrix]:
-    """(model, speed, inputs, outputs): states, time and channels scaled to entries near 1."""
+def _row_scales(matrix: Matrix, apart: bool) -> Matrix:
+    sizes = map(largest, matrix.rows) if apart else [largest(matrix.entries())] * matrix.nrows
+    return Matrix.diagonal(QQ, [1 / size for size in sizes])
+
+
+def _balanced(model: StateData, *, apart: bool) -> tuple[StateData, Rational, Matrix, Matrix]:
+    """(model, speed, inputs, outputs): states, time and channels scaled to entries near 1.
+
+    Channels are scaled `apart` only for given data. In a computed model that would magnify the
+    rounding errors of a channel that should be zero.
+    """
     from scipy.linalg import matrix_balance
 
     A, B, C, D = model.A, model.B, model.C, model.D
@@ -29,9 +38,8 @@ def _balanced(model: StateData) -> tuple[StateData, Rational, Matrix, Matrix]:
     A, B, C = T.inv() @ A @ T, T.inv() @ B, C @ T
     speed = largest(A.entries())
     A, B = A / speed, B / speed
-    outputs = Matrix.diagonal(QQ, [1 / largest(row) for row in C.rows])
-    stacked = block([[B], [outputs @ D]])
-    inputs = Matrix.diagonal(QQ, [1 / largest(column) for column in stacked.columns])
+    outputs = _row_scales(C, apart)
+    inputs = _row_scales(block([[B], [outputs @ D]]).T, apart)
     return StateData(A, B @ inputs, outputs @ C, outputs @ D @ inputs), speed, inputs, outputs
 
 
@@ -48,7 +56,7 @@ def _reachable(name: str, A: np.ndarray, B: np.ndarray, ranks: Ranks) -> np.ndar
 
 def minimal_staircase(model: StateData, ranks: Ranks) -> StateData:
     """The part of a model over ℚ that is controllable and observable within the tolerance."""
-    scaled, speed, inputs, outputs = _balanced(model)
+    scaled, speed, inputs, outputs = _balanced(model, apart=True)
     A, B, C = map(ranks.array, (scaled.A, scaled.B, scaled.C))
     V = _reachable("controllability", A, B, ranks)
     A, B, C = V.T @ A @ V, V.T @ B, C @ V
@@ -79,8 +87,11 @@ def _full_row_rank(parts: list[np.ndarray], ranks: Ranks) -> list[np.ndarray]:
 
 
 def zero_dynamics(model: StateData, ranks: Ranks) -> tuple[Matrix, int]:
-    """A matrix whose eigenvalues are the zeros of a minimal model, and the normal rank."""
-    scaled, speed, _, _ = _balanced(model)
+    """A matrix whose eigenvalues are the zeros of a minimal model, and the normal rank.
+
+    Its inputs must be alike in size, and so must its outputs.
+    """
+    scaled, speed, _, _ = _balanced(model, apart=False)
     A, B, C, D = map(ranks.array, (scaled.A, scaled.B, scaled.C, scaled.D))
     while True:
         A, C, B, D = (part.T for part in _full_row_rank([A, B, C, D], ranks))
@@ -92,7 +103,7 @@ def zero_dynamics(model: StateData, ranks: Ranks) -> tuple[Matrix, int]:
 
 def rank_defect(model: StateData, rank: int, point: complex) -> float:
     """The relative singular value of the system matrix that vanishes if the point is a zero."""
-    scaled, speed, _, _ = _balanced(model)
+    scaled, speed, _, _ = _balanced(model, apart=False)
     A, B, C, D = (part.to_numpy() for part in (scaled.A, scaled.B, scaled.C, scaled.D))
     shift = point / float(speed) * np.eye(len(A))
     values = np.linalg.svd(np.block([[A - shift, B], [C, D]]), compute_uv=False)
