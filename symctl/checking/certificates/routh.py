@@ -11,12 +11,11 @@ from symctl.algebra import (
     QQ,
     Element,
     Polynomial,
-    PolynomialMatrix,
     RationalMatrix,
     field_of,
     unify,
 )
-from symctl.algebra.multivariate import in_parameter, parameter_element
+from symctl.algebra.multivariate import eliminant, in_parameter, parameter_element
 from symctl.algebra.real_sets import RealSet
 from symctl.checking.certificates import Certificate, Check, Content, Fields, verifier, writer
 from symctl.checking.certificates._hurwitz import characteristic, count_roots, is_hurwitz, source_of
@@ -120,7 +119,7 @@ def _write_set(found: Any) -> Content | None:
 
 
 def _is_the_stable_set(c: Certificate, p: Polynomial, undefined: Element) -> Iterator[Check]:
-    """While the degree holds, roots cross only where the constant term or Δₙ₋₁ is zero."""
+    """While the degree holds, roots cross the axis only at zero or in pairs."""
     k, s, n = c.input["parameter"].symbol(), p.field.variable, p.degree
     image = p = p * p.field.common_denominator(p.coefficients)
     if "decay" in c.input:
@@ -142,11 +141,10 @@ def _is_the_stable_set(c: Certificate, p: Polynomial, undefined: Element) -> Ite
         "it is a real family in that one parameter",
         n >= 0 and field.is_real and not field.parameters,
     )
-    hurwitz = [
-        [a[i] if 0 <= (i := n - 1 + r - 2 * j) <= n else 0 for j in range(n - 1)]
-        for r in range(n - 1)
-    ]
-    critical = [leading, defined, a[0], a[n], PolynomialMatrix(field, hurwitz).det()]
+    # With p(s) = e(s²) + s·o(s²), a pair of roots ±λ gives e and o a common root.
+    even, odd = (image.field.polynomial(image.coefficients[i::2]) for i in (0, 1))
+    paired = in_parameter(eliminant(even, odd) if n > 1 else QQ.one, k)
+    critical = [leading, defined, a[0], a[n], paired]
     stable = RealSet()
     if all(critical):
         stable = RealSet.where(critical, lambda x: is_hurwitz(field.polynomial(b(x) for b in a)))
