@@ -1,10 +1,8 @@
-from hypothesis import example, given
+from hypothesis import given
 from hypothesis import strategies as st
 
-from symctl.algebra import QQ, Rational
-from symctl.algebra.ball_routh import is_stable_by_balls
+from symctl.algebra import Rational
 from symctl.algebra.rounding import round_up, square_root_bounds, to_digits
-from symctl.algebra.signs import is_stable_polynomial
 
 positives = st.builds(Rational, st.integers(1, 10**30), st.integers(1, 10**30))
 
@@ -22,10 +20,3 @@ def test_significant_digits():
     assert to_digits(Rational(-2, 3), 3) == Rational(-667, 1000)
     assert to_digits(Rational(1000), 2) == 1000
     assert to_digits(Rational(99949), 3) == 99900
-
-
-@given(st.lists(st.integers(-1, 6), max_size=6), st.booleans())
-@example([1, 3, 1, 3], False)
-def test_balls_agree_with_the_exact_count(coefficients, discrete):
-    p = QQ.polynomial(coefficients)
-    assert is_stable_by_balls(p, discrete) == is_stable_polynomial(p, discrete)

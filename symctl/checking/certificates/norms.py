@@ -7,7 +7,7 @@ from typing import Any
 
 from symctl.algebra import Matrix, Rational, RationalFunction, RationalMatrix, block, real_roots
 from symctl.algebra.axis_gain import gain_reaches, gain_stays_below
-from symctl.algebra.ball_routh import is_stable_by_balls
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
 from symctl.checking.certificates._systems import realisation_witness, realises, transfer
 from symctl.reading import StateData
@@ -21,7 +21,7 @@ def _on_axis(G: RationalMatrix, discrete: bool) -> RationalMatrix:
 
 
 def _is_stable(G: RationalMatrix, discrete: bool) -> bool:
-    return G.is_proper and is_stable_by_balls(G.denominator, discrete)
+    return G.is_proper and is_stable_polynomial(G.denominator, discrete)
 
 
 @writer("HinfNorm")
@@ -116,7 +116,7 @@ def _verify_controller(c: Certificate) -> Iterator[Check]:
     M, order = block(rows) + into @ loop.inv() @ gain @ seen, n + k
     closed = StateData(M[:order, :order], M[:order, order:], M[order:, :order], M[order:, order:])
     discrete, gamma = c.input["discrete"].boolean(), c.input["gamma"].rational()
-    yield "the closed loop is stable", is_stable_by_balls(closed.A.charpoly(), discrete)
+    yield "the closed loop is stable", is_stable_polynomial(closed.A.charpoly(), discrete)
     yield "its gain never reaches γ", gain_stays_below(_on_axis(transfer(closed), discrete), gamma)
 
 
@@ -144,7 +144,7 @@ def _verify_robust(c: Certificate) -> Iterator[Check]:
     maps = {"input": K @ S @ G, "output": G @ K @ S, "additive": K @ S}
     stable = (_is_stable(x, discrete) for x in (*maps.values(), S @ G))
     yield "the nominal loop is internally stable", all(stable)
-    yield "the weight has stable poles", is_stable_by_balls(W.denominator, discrete)
+    yield "the weight has stable poles", is_stable_polynomial(W.denominator, discrete)
     kind = c.input["uncertainty"].text()
     yield "the map is the one that Δ sees", kind in maps and M == maps[kind] @ W
     yield (

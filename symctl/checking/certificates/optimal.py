@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from symctl.algebra import RationalFunction
-from symctl.algebra.ball_routh import is_stable_by_balls
-from symctl.algebra.signs import stability_counts
+from symctl.algebra.signs import is_stable_polynomial, stability_counts
 from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
 
 # A reader must find a primitive element for the roots, which is slow for more.
@@ -35,7 +34,7 @@ def _verify_riccati(c: Certificate) -> Iterator[Check]:
     yield "K is the gain of X", bool(weight.det()) and weight @ K == coupling
     change = A.T @ X @ A - X if discrete else A.T @ X + X @ A
     yield "X solves the equation", (change - coupling.T @ K + Q).is_zero
-    yield "A - BK is stable", is_stable_by_balls((A - B @ K).charpoly(), discrete)
+    yield "A - BK is stable", is_stable_polynomial((A - B @ K).charpoly(), discrete)
 
 
 @writer("SpectralFactor")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from symctl.algebra.ball_routh import is_stable_by_balls
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.checking.claims import Given, Inexact, Outcome, Problem, claim, require
 from symctl.checking.claims.norms import same_norm
 from symctl.core.document import Sentence
@@ -94,7 +94,7 @@ def _synthesis(given: Given, P: StateSpace, K: Any, design: Any) -> Iterator[Out
     if K is not None:
         yield require(tf(K).is_proper, "K is not proper")
         closed = lft(P, K)
-        stable = is_stable_by_balls(closed._A.charpoly(), closed.dt)
+        stable = is_stable_polynomial(closed._A.charpoly(), closed.dt)
         yield require(stable, "K does not stabilise the plant")
         if gamma is not None:
             norm = hinf_norm(closed)

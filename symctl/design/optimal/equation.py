@@ -17,8 +17,8 @@ from symctl.algebra import (
     unify,
     vstack,
 )
-from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import to_digits
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.design.optimal.stable_half import (
     DEFAULT_DIGITS,
@@ -158,7 +158,7 @@ class RiccatiEquation:
 
     def stabilises(self, K: Matrix) -> bool:
         """Whether A - B K, which has no parameters, is stable."""
-        return is_stable_by_balls((self.A - self.B @ K).charpoly(), self.dt)
+        return is_stable_polynomial((self.A - self.B @ K).charpoly(), self.dt)
 
     def solve(self, digits: int | None = None, positive: tuple[Element, ...] = ()) -> Solution:
         """In closed form if there is one and no digits are asked for; else to digits."""

@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 
 from symctl.algebra import QQ, Matrix, field_of, merge_conditions, unify
-from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import approximate, from_binary
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Equation, Fact, Report, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
@@ -36,7 +36,7 @@ def observer_controller(S: StateSpace, K: Matrix, L: Matrix, exact: bool) -> Sta
 def loop_is_stable(S: StateSpace, K: StateSpace) -> bool:
     """Whether u = -K y stabilises the model, which has no parameters."""
     closed = connections.closed_loop(S._exact_(), K._exact_())
-    return is_stable_by_balls(closed.A.charpoly(), S.dt)
+    return is_stable_polynomial(closed.A.charpoly(), S.dt)
 
 
 @result
@@ -107,7 +107,7 @@ class LQGController(Result):
         separate = (S._A - S._B @ K).charpoly() * (S._A - L @ S._C).charpoly()
         yield "the closed-loop poles are those of the regulator and the filter", closed == separate
         if not closed.has_parameters:
-            yield "the closed loop is stable", is_stable_by_balls(closed, S.dt)
+            yield "the closed loop is stable", is_stable_polynomial(closed, S.dt)
         weight = self.filter._equation.weight(covariance)
         dual = (covariance @ self.regulator._equation.Q + P @ L @ weight @ L.T).trace()
         if self.exact:

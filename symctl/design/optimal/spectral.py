@@ -18,9 +18,8 @@ from symctl.algebra import (
     conditions_of,
     product_of,
 )
-from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import approximate, from_binary, square_root_bounds
-from symctl.algebra.signs import stability_counts
+from symctl.algebra.signs import is_stable_polynomial, stability_counts
 from symctl.algebra.square_roots import components
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
@@ -163,7 +162,7 @@ class SpectralFactor(Result):
             order = max(p.degree for p in parts) or 1
             margin, s = Rational(1, 2 ** max(1, 2 * (self.digits or 0) // order)), QQ.variable
             moved = (p(s * (1 + margin) if self.dt else s + margin) for p in parts)
-            inside = (is_stable_by_balls(p, self.dt) for p in moved)
+            inside = (is_stable_polynomial(p, self.dt) for p in moved)
             yield "no root lies beyond the stable region", all(inside)
 
     def _identity(self) -> Math:

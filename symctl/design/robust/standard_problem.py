@@ -9,8 +9,8 @@ from itertools import count
 import numpy as np
 
 from symctl.algebra import QQ, Matrix, Polynomial, Rational, block
-from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import from_binary
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.errors import InputError, NoSolutionError
 from symctl.frequency.response import boundary_frequencies
 from symctl.numeric.hinf_synthesis import Central, NormalisedPlant
@@ -51,7 +51,7 @@ def require_assumptions(P: StateData, nmeas: int, ncon: int, advice: Advice) -> 
         ("(C2, A) is not detectable", A.T, C[z:, :].T),
     )
     for failure, state, ports in pairs:
-        if not is_stable_by_balls(uncontrollable_polynomial(state, ports), dt):
+        if not is_stable_polynomial(uncontrollable_polynomial(state, ports), dt):
             raise NoSolutionError(
                 f"no controller stabilises the plant: {failure}; {advice.unstabilisable}"
             )

@@ -10,8 +10,8 @@ from typing import Any
 import sympy
 
 from symctl.algebra import QQ, Rational, field_of
-from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import from_binary, to_digits
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, SymctlWarning, UndecidedError
 from symctl.core.result import Check, Result, result
@@ -67,7 +67,7 @@ class HinfController(Result):
         closed = lft(self.P, self.K)
         yield (
             "the closed loop is internally stable",
-            is_stable_by_balls(closed._A.charpoly(), closed.dt),
+            is_stable_polynomial(closed._A.charpoly(), closed.dt),
         )
         below = self.gamma > 0 and gain_is_below(
             tf(closed)._matrix, QQ.convert(self.gamma), closed.dt
@@ -163,7 +163,7 @@ def _proved(
             closed = P._like(connections.lower_lft(P._exact_(), controller._exact_()))
         except InputError:  # Rounding made the loop ill-posed.
             continue
-        if is_stable_by_balls(closed._A.charpoly(), P.dt):
+        if is_stable_polynomial(closed._A.charpoly(), P.dt):
             norm = hinf_norm(closed)
             if norm < QQ.to_sympy(bound):
                 return controller, digits, norm

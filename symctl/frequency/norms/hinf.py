@@ -18,7 +18,6 @@ from symctl.algebra import (
     field_of,
 )
 from symctl.algebra.axis_gain import gain_reaches
-from symctl.algebra.ball_routh import is_stable_by_balls
 from symctl.algebra.rounding import from_binary, square_root_bounds, to_digits
 from symctl.algebra.signs import half_plane_counts
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Value
@@ -62,8 +61,6 @@ class HinfNorm(Norm):
     @cached_property
     def _obstacle(self) -> str | None:
         """Why the norm is infinite, if it is."""
-        if self._matrix.is_proper and is_stable_by_balls(self._matrix.denominator):
-            return None
         boundary = "the unit circle" if self.G.dt else "the imaginary axis"
         counts = half_plane_counts(self._matrix.denominator)
         if not self._matrix.is_proper and not self.G.dt:
