@@ -31,7 +31,8 @@ def _finding(tool: str, name: str, call: str, status: str, cause: str = "") -> F
 
 def _sentence(error: BaseException | str) -> str:
     text = " ".join(str(error).split())[:200].rstrip(".")
-    return f"{text[:1].upper()}{text[1:]}." if text else ""
+    first = text[:1] if text.startswith("python-control") else text[:1].upper()
+    return f"{first}{text[1:]}." if text else ""
 
 
 def _compared(
