@@ -187,8 +187,7 @@ def _from_assignments(
     parts: dict[str, str], var: Var, dt: Any, declared: tuple[sympy.Symbol, ...], system: bool
 ) -> Problem:
     table: dict[str, Any] = dict(parts)
-    own = table.get("dt")
-    own = own and (own.strip().removeprefix("\\mathrm{").startswith("True") or read_dt(own))
+    own = read_dt(table["dt"]) if "dt" in table else None
     table["dt"] = common_dt(own, dt or None)
     table["parameters"] = [*declared, *read_symbols(table.get("parameters"), declared)]
     if "" not in table:

@@ -140,6 +140,8 @@ def read_dt(dt: Any) -> Any:
     period = read_matrix(dt).to_sympy()
     if period.shape != (1, 1) or period[0].is_negative or period[0].is_real is False:
         raise InputError(f"dt must be 0, True or a positive number, not {dt}")
+    if period[0].is_Symbol and (word := period[0].name.lower()) in ("true", "false", "none"):
+        return word == "true" or 0
     if period[0] == 0:
         return 0
     return dt if type(dt) in (int, float) else period[0]

@@ -194,6 +194,11 @@ def test_input_at_the_limits_is_read():
     assert sc.tf("1" + "0" * 99_000) == sc.tf("10^99000")
 
 
+def test_the_time_base_in_text():
+    assert sc.tf("1/(z-1), dt=true").dt is sc.tf(r"1/z \\ dt = \mathrm{True}").dt is True
+    assert sc.tf("1/s, dt=False").dt == 0
+
+
 def test_the_variable():
     x, z = sympy.symbols("x z")
     assert read_polynomial("x^2 + 1")[1] == read_polynomial("q(x) = x + k")[1] == x
