@@ -16,6 +16,7 @@ from symctl.reading import StateData, read_dt, read_named_matrix, read_problem
 from symctl.reading.foreign import read_foreign
 from symctl.reading.objects import own_symbols
 from symctl.reading.problems import is_path
+from symctl.reading.text import assignments
 from symctl.systems.statespace import ss
 from symctl.systems.sylvester import solve_lyapunov
 from symctl.systems.wording import kernel_matrix, shown
@@ -23,9 +24,16 @@ from symctl.systems.wording import kernel_matrix, shown
 _WRITTEN_OUT = 4
 
 
+def is_whole_problem(data: Any) -> bool:
+    """Whether an input is a model, a file or text such as "A = …; B = …", not a bare matrix."""
+    if isinstance(data, str) and not is_path(data):
+        return bool(assignments(data))
+    return is_path(data) or hasattr(data, "_exact_") or read_foreign(data) is not None
+
+
 def read_state_matrix(A: Any, dt: Any = 0, others: Iterable[Any] = ()) -> tuple[Matrix, Any]:
     """A square matrix and the time base. A system or a file gives its own A and `dt`."""
-    if is_path(A) or hasattr(A, "_exact_") or read_foreign(A) is not None:
+    if is_whole_problem(A):
         problem = read_problem(A, dt=dt)
         exact = problem._exact_()
         if isinstance(exact, StateData) or not exact.matrix.is_constant:

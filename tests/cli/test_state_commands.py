@@ -1,3 +1,4 @@
+import io
 import json
 import shlex
 
@@ -25,6 +26,7 @@ SERVO = '"A = [0, 1; -2, -3]; B = [0; 1]; C = [3, 1]"'
         ("loop 1/s --controller 2", "closed_loop", "s + 2"),
         ("step 1/s", "y", [["t"]]),
         ("impulse 1/s", "y", [["1"]]),
+        (f"transition {SERVO}", "method", "constant"),
         ("transition 2t --at 1", "method", "commuting"),
         ("time-varying 1/t --t0 1", "t0", "1"),
         ("gramian '1/(s+1)'", "W", [["1/2"]]),
@@ -50,3 +52,10 @@ def test_each_command_answers_and_verifies(line, field, value, capsys):
 )
 def test_exit_status(line, status, capsys):
     assert run(shlex.split(line)) == status and capsys.readouterr().err
+
+
+@pytest.mark.parametrize("text", ["[0, t; 0, 0]\n", '[system]\nA = "[0, t; 0, 0]"'])
+def test_a_time_varying_matrix_from_standard_input(text, monkeypatch, capsys):
+    monkeypatch.setattr("sys.stdin", io.StringIO(text))
+    assert run(["transition", "-", "--at", "2", "--format", "json"]) == 0
+    assert json.loads(capsys.readouterr().out)["matrix"] == [["1", "2"], ["0", "1"]]

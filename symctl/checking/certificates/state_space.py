@@ -15,7 +15,14 @@ from symctl.algebra import (
     product_of,
 )
 from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
-from symctl.checking.certificates._systems import is_minimal, krylov_rank, transfer, transfer_in
+from symctl.checking.certificates._systems import (
+    is_minimal,
+    krylov_rank,
+    open_loop,
+    open_loop_witness,
+    transfer,
+    transfer_in,
+)
 from symctl.checking.certificates.normal_forms import equivalence
 from symctl.checking.certificates.roots import is_characteristic
 from symctl.reading import StateData
@@ -181,6 +188,23 @@ def _verify_placement(c: Certificate) -> Iterator[Check]:
         change = c.answer["L"].matrix() @ c.input["C"].matrix()
     closed = c.input["A"].matrix() - change
     yield "the closed loop has the poles", is_characteristic(c.input["poles"].polynomial(), closed)
+
+
+@writer("PolynomialPlacement")
+def _write_controller(found: Any) -> Content:
+    given, answer = {"system": found.G, "poles": found.poles}, {"X": found.X, "Y": found.Y}
+    return Content("polynomial_placement", given, answer, open_loop_witness(found.G), found.G.var)
+
+
+@verifier("polynomial_placement")
+def _verify_controller(c: Certificate) -> Iterator[Check]:
+    """A proper controller Y⁻¹X that gives the poles, by the determinant of Y + X G."""
+    G, modes = yield from open_loop(c.input["system"], c.witness)
+    X, Y = c.answer["X"].polynomial_matrix(), c.answer["Y"].polynomial_matrix()
+    yield "the controller is proper", bool(Y.det()) and (Y.inv() @ X).is_proper
+    closed = ((Y + X @ G).det() * modes).numerator
+    yield "the loop is well posed", closed.degree == modes.degree + Y.det().degree
+    yield "it has the poles", closed.monic() == c.input["poles"].polynomial()
 
 
 @writer("DisturbanceDecoupling")

@@ -5,9 +5,21 @@ from typing import Annotated, Any
 import typer
 
 from symctl.cli.frame import Outcome, command
+from symctl.cli.source import standard_input
 
 _GROUP = "State space"
-_STATE_MATRIX = "The matrix A, which may depend on t, or a problem file."
+_STATE_MATRIX = "The matrix A, which may depend on t, or a problem file; - is standard input."
+
+
+def _source(matrix: str) -> Any:
+    """INPUT as text, since the usual reader takes rational entries only; or a piped problem."""
+    if matrix != "-":
+        return matrix
+    from symctl.reading.files import decode
+    from symctl.reading.problems import problem_from_toml
+
+    text = decode(standard_input())
+    return problem_from_toml(text) if "[system]" in text else text.strip()
 
 
 @command(group=_GROUP, system=True, plots=True)
@@ -36,7 +48,7 @@ def transition(
     """The transition matrix of a constant or a time-varying A, in closed form."""
     import symctl as sc
 
-    return sc.transition(matrix, at, t0, dt=discrete)
+    return sc.transition(_source(matrix), at, t0, dt=discrete)
 
 
 @command(group="Stability")
@@ -50,7 +62,7 @@ def time_varying(
     """Marginal, asymptotic, uniform and BIBO stability of a time-varying model."""
     import symctl as sc
 
-    found = sc.time_varying_stability(sc.ltv(matrix, B, C, D), t0=t0)
+    found = sc.time_varying_stability(sc.ltv(_source(matrix), B, C, D), t0=t0)
     return Outcome(found, status=3 if "undecided" in found.verdicts.values() else 0)
 
 

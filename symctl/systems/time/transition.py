@@ -13,9 +13,8 @@ from symctl.core.limits import require_within
 from symctl.core.result import Verification
 from symctl.reading import read_dt
 from symctl.reading.objects import own_symbols
-from symctl.reading.problems import is_path
 from symctl.reading.time_functions import read_time_function, read_time_matrix
-from symctl.systems.lyapunov import read_state_matrix
+from symctl.systems.lyapunov import is_whole_problem, read_state_matrix
 from symctl.systems.time.expressions import (
     fresh_symbol,
 )
@@ -42,7 +41,7 @@ def read_dynamics(A: Any, t: Any, dt: Any = 0) -> tuple[TimeVarying | Matrix, An
     """
     if isinstance(A, TimeVarying):
         model = A
-    elif is_path(A) or hasattr(A, "dt") or hasattr(A, "_exact_") or hasattr(A, "state_matrix"):
+    elif is_whole_problem(A):
         constant, dt = read_state_matrix(A, dt, [t])
         if not any(symbol.name == "t" for symbol in constant.narrowed().field.parameters):
             return constant, dt

@@ -16,8 +16,8 @@ from symctl.core.errors import InputError, UndecidedError
 from symctl.polymatrix.base import Immutable
 from symctl.reading import Parameters, read_problem, read_substitution, read_symbol, read_symbols
 from symctl.reading.objects import own_symbols
-from symctl.reading.problems import is_path
 from symctl.reading.time_functions import read_time_matrix
+from symctl.systems.lyapunov import is_whole_problem
 from symctl.systems.statespace import ss
 from symctl.systems.time.expressions import integral, tidy
 from symctl.systems.time.motion import Motion
@@ -123,7 +123,7 @@ def ltv(
     if B is None and C is None and D is None:
         if isinstance(A, TimeVarying):
             return A
-        if is_path(A) or hasattr(A, "dt"):
+        if is_whole_problem(A):
             problem = read_problem(A)
             if problem.dt:
                 raise InputError("time-varying models are in continuous time only")

@@ -21,6 +21,7 @@ SAMPLES = {
     "invariant_zeros": lambda: sc.invariant_zeros(servo()),
     "invariant_zeros_tall": lambda: sc.invariant_zeros("[1; 2](s+3)/(s+1)"),
     "placement": lambda: sc.place(servo(), [-3, -5]),
+    "polynomial_placement": lambda: sc.place_polynomial(servo(), [-1, -3, -5]),
     "disturbance_decoupling": lambda: sc.disturbance_decoupling(
         "[0, 1; -1, -1]", "[1; 1]", "[1, 0]", "[1; 0]"
     ),
