@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-import sympy
+from typing import Any
 
+import sympy
+from sympy.polys import rootoftools
+from sympy.polys.rootisolation import RealInterval
+
+from symctl.algebra.descartes import isolating_intervals
 from symctl.algebra.fields import QQ
 from symctl.algebra.polynomial import Polynomial
 
 _X = sympy.Symbol("x")
 # Above this many bits, SymPy's search for square factors under a radical costs more than it gives.
 _LONG_RADICAND = 200
+# Below these degrees SymPy isolates roots quickly; above them even handing them over is slow.
+_SLOW_ISOLATION = (5, 250)
 
 
 def quadratic_roots(monic: Polynomial) -> tuple[sympy.Expr, sympy.Expr]:
@@ -35,4 +42,17 @@ def indexed_root(irreducible: Polynomial, index: int) -> sympy.CRootOf:
     cleared = irreducible.monic()
     cleared *= QQ.common_denominator(cleared.coefficients)
     # The public constructor would factor p again and isolate its roots in pure Python.
-    return sympy.CRootOf._new(sympy.PurePoly(cleared.to_poly(_X)), index)
+    poly = sympy.PurePoly(cleared.to_poly(_X))
+    if _SLOW_ISOLATION[0] <= cleared.degree <= _SLOW_ISOLATION[1]:
+        _share_real_roots(poly, cleared)
+    return sympy.CRootOf._new(poly, index)
+
+
+def _share_real_roots(poly: sympy.PurePoly, integral: Any) -> None:
+    """Give SymPy our isolating intervals, so that `float` of a root takes milliseconds."""
+    if poly not in rootoftools._reals_cache:
+        descending = poly.rep.to_list()
+        rootoftools._reals_cache[poly] = [
+            RealInterval([sympy.QQ(int(x.p), int(x.q)) for x in ends], descending, sympy.ZZ)
+            for ends in isolating_intervals(integral.raw.numer())
+        ]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from math import ceil, log2
 from typing import Any
 
@@ -86,6 +86,17 @@ class Roots(Result):
 
     def __hash__(self) -> int:
         return hash(self._polynomial)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # An origin's closures cannot be pickled, so what they give is kept instead.
+        origin = self._origin
+        kept = replace(
+            origin,
+            derive=partial(tuple, tuple(origin.derive())),
+            checks=partial(_kept_checks, self._polynomial, tuple(origin.checks(self._polynomial))),
+            conditions=partial(tuple, tuple(origin.conditions())),
+        )
+        return Roots, (self._polynomial, self._var, self._title, kept)
 
     @cached_property
     def _factors(self) -> list[tuple[Polynomial, int]]:
@@ -202,6 +213,12 @@ class Roots(Result):
         if len(self) > 3:
             listed = Table(self._shown(), ["root", "multiplicity"])
         return Report(self._title, None, [Fact("Polynomial", self._factored()), listed])
+
+
+def _kept_checks(
+    checked: Polynomial, checks: tuple[Check, ...], claimed: Polynomial
+) -> list[Check]:
+    return [(name, holds and claimed == checked) for name, holds in checks]
 
 
 def ordered_balls(irreducible: Polynomial, digits: int) -> list[acb]:

@@ -1,3 +1,5 @@
+import pickle
+
 import mpmath
 import pytest
 import sympy
@@ -85,6 +87,25 @@ def test_isolation_by_signs_agrees_with_arb(coefficients, scale):
     p = QQ.polynomial([*coefficients, 1])(QQ.variable * Rational(50) ** scale).squarefree_part()
     enclosed = sorted(float(ball.real) for ball in root_balls(p, 60) if ball.imag.is_zero())
     assert list(map(float, real_roots(p))) == pytest.approx(enclosed, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    "text", ["s^7 - 2(50s - 1)^2", "s^6 - 900s^3 + s + 5", "s^5 + 3s^4 - 1e-9"]
+)
+def test_sympy_evaluates_the_real_roots_that_it_is_given(text):
+    roots = real_roots(read_polynomial(text)[0])
+    given = [root.to_sympy().evalf(25) for root in roots]
+    sympy.CRootOf.clear_cache()
+    oracle = sympy.Poly(read_polynomial(text)[0].to_sympy(sc.s)).real_roots()
+    assert len(given) == len(oracle) > 1
+    assert all(abs(x / y.evalf(30) - 1) < 1e-23 for x, y in zip(given, oracle, strict=True))
+
+
+def test_roots_survive_pickling():
+    roots = sc.poles("[1/(s+k), 1/(s+1)]")
+    copy = pickle.loads(pickle.dumps(roots))
+    assert (copy, copy.conditions, len(copy.steps)) == (roots, roots.conditions, len(roots.steps))
+    assert copy.verify()
 
 
 def test_real_roots_are_ordered_and_separated():
