@@ -1,0 +1,54 @@
+site_name: symctl
+theme: readthedocs
+hooks: [docs/reference_hook.py]
+exclude_docs: "*.py"
+
+nav:
+  - index.md
+  - Guides:
+      - checking.md
+      - derivations.md
+      - crosschecking.md
+      - coming-from.md
+  - Basics:
+      - input.md
+      - exactness.md
+      - models.md
+      - analysis.md
+      - command-line.md
+      - file-formats.md
+  - Topics:
+      - polynomial-matrices.md
+      - numeric-fallback.md
+      - stability.md
+      - state-space.md
+      - spr.md
+      - lmi.md
+      - characteristic-loci.md
+      - stabilising-controllers.md
+      - norms.md
+      - optimal-control.md
+      - qft.md
+  - reference.md
+  - performance.md
+  - architecture.md
+
+validation:
+  omitted_files: warn
+  anchors: warn
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            filters: ["!^_"]
+            heading_level: 3
+            members_order: source
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+            docstring_options:
+              warn_unknown_params: false
