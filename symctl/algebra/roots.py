@@ -65,7 +65,7 @@ class Roots(Result):
     @property
     def exact(self) -> bool:
         """False when floating point decided which polynomial this is."""
-        return self._origin.exact
+        return self._origin.exact and getattr(self._origin.subject, "exact", True)
 
     @cached_property
     def poly(self) -> sympy.Poly:

@@ -67,8 +67,9 @@ class Result(Printable):
 
     @property
     def exact(self) -> bool:
-        """False when floating point decided anything in the result."""
-        return True
+        """False when floating point decided anything in the result, or its model was rounded."""
+        given = (getattr(self, name) for name in getattr(self, "__dataclass_fields__", ()))
+        return not any(getattr(x, "__dict__", {}).get("_rounded") is True for x in given)
 
     @cached_property
     def conditions(self) -> tuple[Expr, ...]:
