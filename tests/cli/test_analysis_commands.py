@@ -71,3 +71,8 @@ def test_z_without_a_period_gives_a_warning(capsys):
 def test_smith_takes_a_rational_matrix_too(output):
     assert output("smith", "[1, 2; 3, 4]").startswith("Smith form")
     assert output("smith", G).startswith("Smith–McMillan form")
+
+
+def test_smith_splits_into_cases(output):
+    assert "For k = 0" in output("smith", "[s, k; 0, s]", "--cases")
+    assert "For k = 1" in output("smith", "(s + k)/(s + 1)", "--cases")
