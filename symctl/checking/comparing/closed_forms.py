@@ -1,0 +1,114 @@
+"""A closed form with rounded decimals, such as 1 - 1.155 exp(-0.5t) sin(0.866t + 1.047).
+
+It is wrong if ball arithmetic shows that no numbers that round to its decimals give the true value
+at some instant. It is right to its digits if a fit finds numbers that do at every sample.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy
+
+from symctl.algebra import QQ
+from symctl.algebra.exponential import Values, is_surely_nonzero, near_value
+from symctl.checking.comparing.printed import may_be_rounded, range_of
+from symctl.reading.time_functions import read_time_matrix
+from symctl.systems.time.expressions import sample_values
+
+Ranges = dict[sympy.Symbol, sympy.Tuple]
+Pair = tuple[sympy.Expr, sympy.Expr]
+
+_INSTANTS = (sympy.S.Zero, *(sympy.Rational(7, 4) ** k * 10 / 11 for k in range(-16, 9)))
+_STEPS = 20
+_ENTIRE = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
+# The misfit that is allowed, as a part of what the last digits can change; and the larger part
+# of each range that is left out at its open end.
+_MISFIT, _OPEN_END = 1e-7, 1e-4
+_FITTING = {"bounds": (0, 1 - _OPEN_END), "method": "dogbox", "gtol": 1e-13, "max_nfev": 30}
+
+
+def read_loosely(
+    data: Any, time: sympy.Symbol, parameters: Iterable[sympy.Symbol]
+) -> tuple[sympy.ImmutableMatrix, Ranges]:
+    """A matrix of closed forms with a symbol for each decimal, and the range of each symbol."""
+    ranges: Ranges = {}
+
+    def loosen(written: Any) -> sympy.Expr | None:
+        if not may_be_rounded(written):
+            return None
+        symbol = sympy.Dummy(real=True)
+        ranges[symbol] = sympy.Tuple(*map(QQ.to_sympy, range_of(str(written))))
+        return symbol
+
+    return read_time_matrix(data, time, parameters, loosen), ranges
+
+
+def _samples(pair: Pair, ranges: Ranges, time: sympy.Symbol, counted: bool) -> list[Values]:
+    """Values for time, ascending, and for the parameters."""
+    both = sympy.Tuple(*pair)
+    instants: Sequence[sympy.Expr] = _INSTANTS
+    if counted:
+        pulses = both.atoms(sympy.KroneckerDelta)
+        places = (abs((x.args[0] - x.args[1]).xreplace({time: 0})) for x in pulses)
+        instants = sorted(
+            {*map(sympy.Integer, range(_STEPS)), *(x for x in places if x.is_Integer)}
+        )
+    others = both.free_symbols - {time, *ranges}
+    if not others and not both.has(time):
+        return [{time: sympy.S.Zero}]
+    return [sample_values(others, k) | {time: x} for k, x in enumerate(instants)]
+
+
+def is_refuted(pair: Pair, ranges: Ranges, time: sympy.Symbol, counted: bool) -> bool:
+    """Whether the claimed form is proved to differ from the true one, whatever was rounded."""
+    both, samples = sympy.Tuple(*pair), _samples(pair, ranges, time, counted)
+    calls = (x for x in both.atoms(sympy.Function, sympy.Pow) if x.has(time))
+    if not counted and all(
+        isinstance(x, _ENTIRE) or (x.is_Pow and x.exp.is_Integer) for x in calls
+    ):
+        # Analytic functions would agree before time 0 too, where the fast modes stand out.
+        samples += [values | {time: -values[time]} for values in samples]
+    return any(is_surely_nonzero(pair[0] - pair[1], values | ranges) for values in samples)
+
+
+def can_be_fitted(pairs: Sequence[Pair], ranges: Ranges, time: sympy.Symbol, counted: bool) -> bool:
+    """Whether some numbers in the ranges make each claimed form the true one at every sample."""
+    import numpy as np
+    from scipy.optimize import least_squares
+
+    def numbers(position: Any) -> Values:
+        parts = zip(ranges.items(), map(sympy.Rational, position), strict=True)
+        return {symbol: low + (high - low) * x for (symbol, (low, high)), x in parts}
+
+    position = np.full(len(ranges), 0.5)
+    middle, rows = numbers(position), []
+    for claimed, true in pairs:
+        for values in _samples((claimed, true), ranges, time, counted):
+            target, centre = near_value(true, values), near_value(claimed, values | middle)
+            moved = [
+                near_value(claimed, values | middle | {x: ranges[x][1]})
+                for x in claimed.free_symbols.intersection(ranges)
+            ]
+            if target is None and centre is None:  # Both are undefined here, as at a pole.
+                continue
+            if target is None or centre is None or None in moved:
+                return False
+            slack = sum(abs(x - centre) for x in moved) + (1 + abs(target)) / 10**40
+            rows.append((values[time], (claimed - target) / slack, values))
+    rows.sort(key=lambda row: row[0])
+
+    def misfits(position: Any, count: int) -> list[float]:
+        chosen = numbers(position)
+        found = (near_value(gap, values | chosen) for _, gap, values in rows[:count])
+        return [1e30 if x is None else max(-1e30, min(float(x), 1e30)) for x in found]
+
+    if not rows:
+        return False
+    # Early instants come first, since a wave with a rough frequency is soon out of phase.
+    for count in (len(rows) * 4 // 5 + 1, len(rows)):
+        position = least_squares(misfits, position, args=(count,), **_FITTING).x
+        if max(map(abs, misfits(position, len(rows)))) < _MISFIT:
+            return True
+    return False
