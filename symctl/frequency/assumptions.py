@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice, product
 
 import sympy
 
-from symctl.algebra import QQ, Polynomial, RationalFunction, product_of, real_roots, sample_points
+from symctl.algebra import QQ, Element, Polynomial
 from symctl.algebra.fields.base import with_real_parameters
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Block, Fact
+from symctl.core.errors import UndecidedError
+from symctl.stability.assumptions import read_conditions
 
 Inequalities = tuple[sympy.StrictGreaterThan, ...]
 Point = dict[sympy.Symbol, sympy.Rational]
@@ -62,7 +65,22 @@ def inequalities(positives: Iterable[sympy.Expr]) -> Inequalities | None:
     # An early inequality may follow from a simpler one that came later.
     kept = [x for x in known if x.is_Symbol or _sign(x, [y for y in known if y != x]) != 1]
     shown = (with_positive(x, (y for y in kept if y.is_Symbol)) for x in kept)
-    return tuple(sympy.Gt(x, 0, evaluate=False) for x in shown)
+    return tuple(sympy.Gt(x, 0, evaluate=False) for x in dict.fromkeys(shown))
+
+
+def routh_pivots(polynomial: Polynomial, dt: object = 0) -> list[Element] | None:
+    """What must all be positive for the polynomial to be stable; None if one of them is zero."""
+    image = polynomial.bilinear() if dt else polynomial
+    if image.degree < polynomial.degree:
+        return None
+    mirrored = image.reflect() * (-1) ** image.degree
+    upper, lower, pivots = image + mirrored, image - mirrored, []
+    for _ in range(image.degree):  # Routh's rows are the remainders of these two.
+        if lower.degree != upper.degree - 1:
+            return None
+        pivots.append(lower.leading / image.leading)
+        upper, lower = lower, upper % lower
+    return pivots
 
 
 def stability_assumptions(polynomial: Polynomial, dt: object = 0) -> Inequalities | None:
@@ -71,17 +89,14 @@ def stability_assumptions(polynomial: Polynomial, dt: object = 0) -> Inequalitie
         return () if is_stable_polynomial(polynomial, dt) else None
     positives = []
     for factor, _ in polynomial.factors():
-        image = factor.bilinear() if dt else factor
-        if image.degree < factor.degree:
+        if (pivots := routh_pivots(factor, dt)) is None:
             return None
-        mirrored = image.reflect() * (-1) ** image.degree
-        upper, lower = image + mirrored, image - mirrored
-        for _ in range(image.degree):  # Routh's rows are the remainders of these two.
-            if lower.degree != upper.degree - 1:
-                return None
-            positives.append(image.field.to_sympy(lower.leading / image.leading))
-            upper, lower = lower, upper % lower
-    return inequalities(positives)
+        positives += map(factor.field.to_sympy, pivots)
+    assumptions = inequalities(positives)
+    with suppress(UndecidedError):
+        if assumptions and admitted_point(polynomial.field.parameters, assumptions) is None:
+            return None
+    return assumptions
 
 
 def trial_points(parameters: Sequence[sympy.Symbol]) -> Iterator[Point]:
@@ -96,19 +111,16 @@ def trial_points(parameters: Sequence[sympy.Symbol]) -> Iterator[Point]:
 
 
 def admitted_point(parameters: Sequence[sympy.Symbol], assumptions: Inequalities) -> Point | None:
-    """Values that meet rational inequalities, if a line through a trial point holds any."""
-    for point, free in product(trial_points(parameters), parameters):
-        others = {x: value for x, value in point.items() if x != free}
-        sides = [x.lhs.xreplace(others) for x in assumptions]
-        if any(side.has(sympy.zoo, sympy.nan) or side == 0 for side in sides):
-            continue
-        functions = (RationalFunction.from_sympy(side, free) for side in sides)
-        edges = product_of(QQ, (f.numerator * f.denominator for f in functions)) * QQ.variable
-        for value in map(QQ.to_sympy, sample_points(real_roots(edges))):
-            allowed = not (free.is_nonnegative if value < 0 else free.is_nonpositive)
-            if allowed and all(side.xreplace({free: value}).is_positive for side in sides):
-                return {**others, free: value}
-    return None
+    """Values that meet rational inequalities; None if provably there are none.
+
+    Raises:
+        UndecidedError: With three or more parameters, the search may be inconclusive.
+    """
+    for point in trial_points(parameters):
+        if all(x.lhs.xreplace(point).is_positive for x in assumptions):
+            return point
+    found = read_conditions(assumptions, parameters).find_point()
+    return None if found is None else dict(zip(parameters, map(QQ.to_sympy, found), strict=True))
 
 
 def assumption_facts(assumptions: Inequalities) -> list[Block]:

@@ -24,7 +24,7 @@ from symctl.design.optimal.stable_half import (
     DEFAULT_DIGITS,
     NO_CLOSED_FORM,
     ClosedForm,
-    axis_pairs,
+    always_on_axis,
     in_square,
     stable_halves,
 )
@@ -36,11 +36,6 @@ from symctl.systems.reduction import uncontrollable_polynomial
 _GUARD_DIGITS = (20, 103)
 
 
-def may_be_stabilisable(A: Matrix, B: Matrix, dt: Any) -> bool:
-    """False only if an uncontrollable mode is unstable, whatever the parameters are."""
-    return stability_assumptions(uncontrollable_polynomial(A, B), dt) is not None
-
-
 @dataclass(frozen=True)
 class Solution:
     """X and the gain K: over a tower of square roots, or rational and right to `digits`."""
@@ -50,6 +45,8 @@ class Solution:
     form: ClosedForm | None = None
     digits: int | None = None
     half: Polynomial | None = None
+    #: Whether the caller chose the digits, and so wants to see them all.
+    requested: bool = False
 
 
 @dataclass(frozen=True)
@@ -141,7 +138,10 @@ class RiccatiEquation:
         M = eliminator @ block([[A, O], [-Q, I], [N.T, B.T * 0]])
         L = eliminator @ block([[I, O], [O, A.T], [B.T * 0, -B.T]])
         if (M + L).rank() < M.nrows:
-            raise self._on_boundary()
+            raise NoSolutionError(
+                "there is no stabilising solution: the symplectic pencil is singular, or has the "
+                "eigenvalue -1 on the unit circle"
+            )
         return (M + L).inv() @ (M - L)
 
     def _on_boundary(self) -> NoSolutionError:
@@ -162,15 +162,27 @@ class RiccatiEquation:
 
     def solve(self, digits: int | None = None, positive: tuple[Element, ...] = ()) -> Solution:
         """In closed form if there is one and no digits are asked for; else to digits."""
-        if not may_be_stabilisable(self.A, self.B, self.dt):
+        needed = stability_assumptions(uncontrollable_polynomial(self.A, self.B), self.dt)
+        if needed is None:
             raise NoSolutionError(f"there is no stabilising solution: {self.unreachable}")
-        if any(axis_pairs(factor) for factor, _ in in_square(self.characteristic).factors()):
+        if any(always_on_axis(factor) for factor, _ in in_square(self.characteristic).factors()):
             raise self._on_boundary()
-        if digits is None and (found := stable_halves([self.characteristic], positive)):
-            return self._closed_form(found[0][0], found[1])
+        positive += tuple(self.A.field.from_sympy(x.lhs) for x in needed)
+        if digits is None and (
+            found := stable_halves([self.characteristic], positive, strict=True)
+        ):
+            try:
+                return self._closed_form(found[0][0], found[1])
+            except NoSolutionError as error:
+                if not self.has_parameters:
+                    raise
+                raise UndecidedError(
+                    f"for the values of the parameters that were tried, {error}; others may have "
+                    "a solution, so give them values with subs()"
+                ) from None
         if self.has_parameters:
             raise UndecidedError(NO_CLOSED_FORM)
-        return self._to_digits(digits or DEFAULT_DIGITS)
+        return replace(self._to_digits(digits or DEFAULT_DIGITS), requested=digits is not None)
 
     def _closed_form(self, half: Polynomial, form: ClosedForm) -> Solution:
         """The stable subspace is the kernel of half(H), and it must hold the columns of [I; X]."""

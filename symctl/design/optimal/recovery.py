@@ -11,11 +11,12 @@ import sympy
 
 from symctl.algebra import QQ, Element, Field, Matrix
 from symctl.algebra.signs import is_stable_polynomial
-from symctl.core.document import Equation, Math, Report, Step, Table
+from symctl.core.document import Equation, Fact, Math, Report, Step, Table
 from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
 from symctl.design.optimal.lqg import loop_is_stable, observer_controller
 from symctl.design.optimal.regulator import KalmanFilter, Regulator, filter_of, regulator_of
+from symctl.design.optimal.stable_half import read_digits
 from symctl.design.optimal.weights import WeightReader
 from symctl.frequency.grids import default_grid
 from symctl.frequency.norms.hinf import hinf_norm
@@ -171,14 +172,14 @@ class Recovery(Result):
             "so it has the margins of Kalman's identity.",
             Equation(first, 0),
             Equation(gain, value, relation="≈"),
-            Equation("G_A", target),
+            Fact("Target loop", Math(target)),
             gain=value,
         )
         yield Step(
             "The other gain is optimal for a weight that is made ever smaller.",
             Equation(second, 0),
             Equation(other, formula),
-            Equation("G_C", "K(sI - A + BK + LC)⁻¹L"),
+            Fact("Controller", Math("K(sI - A + BK + LC)⁻¹L")),
             K=self.K,
         )
         yield Step(self._verdict(), self._table(), errors=self.errors)
@@ -233,7 +234,10 @@ def ltr(
         raise InputError(f"side must be 'output' or 'input', not {side!r}")
     plant = state_model(G, "ltr")
     if plant.dt:
-        raise InputError("in discrete time cheap control does not recover the target; use lqg")
+        raise InputError(
+            "ltr needs continuous time: the discrete-time filter is a one-step predictor, whose "
+            "delay no cheap control can undo; use lqg"
+        )
     if plant.parameters:
         raise InputError("a recovery sweep needs numbers; give the parameters values with subs()")
     if plant.ninputs != plant.noutputs or not plant._D.is_zero or 0 in plant._B.shape:
@@ -245,6 +249,7 @@ def ltr(
         noise = noise if side == "output" else noise.T
     field, weights = _read_weights("rho", rho)
     rhos = tuple(map(field.to_sympy, weights))
+    digits = read_digits(digits)
     estimator = filter_of(reader, S._A, S._C, 1, mu, noise, None, 0, digits)
     regulators = tuple(
         regulator_of(reader, S._A, S._B, S._C.T @ S._C, x, None, 0, digits) for x in rhos

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Matrix, block
+from symctl.core.errors import InputError
 from symctl.core.result import result
 from symctl.design.optimal.equation import RiccatiEquation, Solution
 from symctl.design.optimal.riccati import RiccatiSolution
@@ -110,6 +111,10 @@ def filter_of(
 
 def _model(data: Any, dt: Any) -> tuple[StateSpace, Any]:
     S = ss(data, dt=dt)
+    if not S.nstates and not isinstance(data, StateSpace):
+        raise InputError(
+            "the plant has no states; give a system or two matrices, and then both weights"
+        )
     return S, common_dt(S.dt, read_dt(dt) or None)
 
 

@@ -11,15 +11,15 @@ import sympy
 
 from symctl.algebra import QQ, Matrix, Origin, Rational, Roots, conditions_of
 from symctl.algebra.rounding import from_binary
-from symctl.algebra.square_roots import components
+from symctl.algebra.square_roots import Tower, components
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
 from symctl.core.symbols import default_variable
 from symctl.design.optimal.equation import RiccatiEquation, Solution
-from symctl.design.optimal.stable_half import decimal, read_digits
+from symctl.design.optimal.stable_half import decimal, in_full, read_digits
 from symctl.design.optimal.weights import WeightReader
-from symctl.frequency.assumptions import Inequalities, assumption_facts
+from symctl.frequency.assumptions import Inequalities, assumption_facts, routh_pivots
 from symctl.reading import read_dt
 
 _SHOWN_STATES = 4
@@ -150,10 +150,14 @@ class RiccatiSolution(Result):
             first, second = equation.relative_residuals(X, K)
             yield "the residual is within the digits", first <= tolerance
             yield "the gain belongs to the solution", second <= tolerance
-        if equation.has_parameters:
+        if equation.has_parameters and (form := self._solution.form):
             closed = (equation.A - equation.B @ K).charpoly()
             image = closed.bilinear() if self.dt else closed
             yield "the closed loop has the stable factor", image.monic() == self._solution.half
+            pivots, sample = routh_pivots(closed, self.dt), Tower(closed.field, form.tower.point)
+            stable = pivots is not None and all(sample.sign(x) > 0 for x in pivots)
+            admitted = all(x.lhs.xreplace(sample.point).is_positive for x in self.assumptions)
+            yield "it is stable at values that meet the assumptions", stable and admitted
         else:
             yield "the closed loop is stable", equation.stabilises(K)
 
@@ -218,7 +222,8 @@ class RiccatiSolution(Result):
         yield Step(reason, self._shown(k, self.K), *self._pole_facts(), K=self.K)
 
     def _shown(self, name: str, matrix: sympy.ImmutableMatrix) -> Equation:
-        return Equation(name, matrix, relation="=" if self.exact else "≈")
+        shown = in_full(matrix) if self._solution.requested else matrix
+        return Equation(name, shown, relation="=" if self.exact else "≈")
 
     def _pole_facts(self) -> list[Block]:
         if self._equation.has_parameters:

@@ -30,6 +30,7 @@ from symctl.design.optimal.stable_half import (
     ClosedForm,
     axis_pairs,
     decimal,
+    in_full,
     in_square,
     read_digits,
     stable_halves,
@@ -55,6 +56,7 @@ class SpectralFactor(Result):
     _parts: tuple[Polynomial, Polynomial]
     _form: ClosedForm | None
     digits: int | None
+    _requested: bool = False
 
     _fields = ("factor", "residual", "digits", "assumptions")
 
@@ -171,7 +173,8 @@ class SpectralFactor(Result):
 
     def _shown(self) -> list[Block]:
         relation = "=" if self.exact else "≈"
-        blocks: list[Block] = [Equation("f", self.factor, relation=relation)]
+        factor = in_full(self.factor.as_expr()) if self._requested else self.factor
+        blocks: list[Block] = [Equation("f", factor, relation=relation)]
         if not self.exact:
             blocks.append(Fact("Relative residual", self.residual))
         return [*blocks, *assumption_facts(self.assumptions)]
@@ -271,7 +274,8 @@ def spectral_factor(
     if not field.has_parameters(scale) and field.sign(scale) < 0:
         raise NoSolutionError("the spectrum is negative on the boundary; -p has a factor")
     digits = digits if digits is None else read_digits(digits)
-    found = None if digits else stable_halves(evens, scale=scale)
+    requested = digits is not None
+    found = None if requested else stable_halves(evens, scale=scale)
     if found:
         halves, form = found
     elif spectrum.has_parameters:
@@ -285,7 +289,7 @@ def spectral_factor(
         orders = (part.reverse().degree // 2 for part in (spectrum.numerator, spectrum.denominator))
         halves = [_to_disc(half, n) for half, n in zip(halves, orders, strict=True)]
     parts = halves[0] / halves[1].leading, halves[1].monic()
-    return SpectralFactor(spectrum, problem.var, dt, parts, form, digits)
+    return SpectralFactor(spectrum, problem.var, dt, parts, form, digits, requested)
 
 
 def _to_disc(half: Polynomial, degree: int) -> Polynomial:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
 
 import sympy
 
 from symctl.algebra import QQ, Element, Field, Matrix, Polynomial, real_roots
+from symctl.algebra.fields.base import with_real_parameters
 from symctl.algebra.rounding import approximate, to_digits
 from symctl.algebra.square_roots import NotPositive, Tower
 from symctl.core.errors import InputError, UndecidedError
 from symctl.frequency.assumptions import (
     Inequalities,
+    Point,
+    admitted_point,
     inequalities,
     positive_symbols,
     stability_assumptions,
@@ -52,17 +58,23 @@ class ClosedForm:
         return sympy.ImmutableMatrix(*matrix.shape, [*map(self.expression, matrix.entries())])
 
 
-def read_digits(digits: object) -> int:
+def read_digits(digits: Any) -> int:
     """A checked number of significant digits."""
-    if isinstance(digits, bool) or not isinstance(digits, int) or not 0 < digits <= _MOST_DIGITS:
+    whole = isinstance(digits, Integral) and not isinstance(digits, bool)
+    if not (whole and 0 < digits <= _MOST_DIGITS):
         raise InputError(f"digits must be an integer from 1 to {_MOST_DIGITS}, not {digits!r}")
-    return digits
+    return int(digits)
 
 
 def decimal(element: Element, field: Field, digits: int) -> sympy.Expr:
     """A real element as a SymPy `Float`, or as an exact zero."""
     rational = to_digits(approximate(field, element, 4 * digits + 20), digits)
     return sympy.Float(QQ.to_sympy(rational), digits) if rational else sympy.S.Zero
+
+
+def in_full(value: Any) -> Any:
+    """For a report, which shortens a `Float`: the same value with the digits as a rational."""
+    return value.xreplace({x: sympy.Rational(str(x)) for x in value.atoms(sympy.Float)})
 
 
 def in_square(even: Polynomial) -> Polynomial:
@@ -75,21 +87,33 @@ def axis_pairs(factor: Polynomial) -> int:
     return 0 if factor.has_parameters else sum(root <= 0 for root in real_roots(factor))
 
 
+def always_on_axis(factor: Polynomial) -> bool:
+    """Whether an irreducible factor in s² provably has an axis root, whatever its parameters."""
+    if factor.degree == 1 and factor.has_parameters:
+        return bool(with_real_parameters(factor.field.to_sympy(factor[0])).is_nonnegative)
+    return bool(axis_pairs(factor))
+
+
 def stable_halves(
-    evens: list[Polynomial], positive: tuple[Element, ...] = (), scale: Element | None = None
+    evens: list[Polynomial],
+    positive: tuple[Element, ...] = (),
+    scale: Element | None = None,
+    *,
+    strict: bool = False,
 ) -> tuple[list[Polynomial], ClosedForm] | None:
     """For each even p, the monic f with no root on the right and f(s) f(-s) a multiple of p.
 
     None means that no closed form was found. The first f is multiplied by the root of `scale`, and
-    the elements of `positive` are assumed positive. Roots on the axis must have even multiplicity.
+    the elements of `positive` are assumed positive. Roots on the axis must have even multiplicity;
+    with `strict`, the assumptions rule them out.
     """
     field, factored = evens[0].field, [in_square(even).factors() for even in evens]
-    for point in trial_points(field.parameters):
+    for point in _reference_points(field, positive):
         tower = Tower(field, point)
         try:
             if any(tower.sign(element) <= 0 for element in positive):
                 continue
-            halves = [half for part in factored if (half := _product_of_halves(part, tower))]
+            halves = [f for part in factored if (f := _product_of_halves(part, tower, strict))]
             if len(halves) < len(evens):
                 return None
             halves[0] *= 1 if scale is None else tower.square_root(scale)
@@ -99,18 +123,28 @@ def stable_halves(
         if assumptions is not None:
             return [half.over(tower.field) for half in halves], ClosedForm(tower, assumptions)
     raise UndecidedError(
-        "no values of the parameters were found for which the spectral factor exists; give them "
+        "no values of the parameters were found for which a stable factor exists; give them "
         "values with subs()"
     )
 
 
-def _product_of_halves(factors: list[tuple[Polynomial, int]], tower: Tower) -> Polynomial | None:
+def _reference_points(field: Field, positive: tuple[Element, ...]) -> Iterator[Point]:
+    """The values of the parameters at which to choose the signs of the roots."""
+    yield from trial_points(field.parameters)
+    needed = inequalities(field.to_sympy(field.convert(x)) for x in positive)
+    if needed and (point := admitted_point(field.parameters, needed)):
+        yield point
+
+
+def _product_of_halves(
+    factors: list[tuple[Polynomial, int]], tower: Tower, strict: bool
+) -> Polynomial | None:
     total = tower.field.polynomial([1])
     # The factors of high degree come first: they may have no closed form, and add no root.
     for factor, multiplicity in reversed(factors):
         s = factor.field.variable
         pairs = axis_pairs(factor)
-        if factor.degree == 1 and factor[0] and multiplicity % 2 == 0:
+        if factor.degree == 1 and factor[0] and multiplicity % 2 == 0 and not strict:
             pairs = int(tower.sign(factor[0]) > 0)
         if factor == s:
             total *= s**multiplicity

@@ -128,3 +128,45 @@ def test_corruption_fails():
             design = sc.lqr(*problem)
             wrong = getattr(design, name) * (1 + Rational(1, 10**20))
             assert not with_fields(design, **{name: wrong}).verify()
+
+
+def test_an_undamped_mode_that_costs_nothing_is_never_called_stable():
+    design = sc.lqr("[0, 1; -k, 0]", B, 0, 1)
+    k = sympy.Symbol("k")
+    assert [x.lhs for x in design.assumptions] == [-k]
+    assert design.K.subs(k, -4) == sc.lqr("[0, 1; 4, 0]", B, 0, 1).K
+    assert design.verify()
+    with pytest.raises(sc.NoSolutionError, match="imaginary axis"):
+        sc.lqr("[0, w; -w, 0]", B, 0, 1)
+
+
+def test_verify_tests_the_stability_of_a_symbolic_solution():
+    design = sc.lqr("a", 1, 0, 1)
+    wrong = with_fields(design, X=design.X * 0, K=design.K * 0)
+    assert "it is stable at values that meet the assumptions" in wrong.verify().failures
+
+
+@pytest.mark.parametrize(
+    ("mode", "dt", "assumed"), [("a", 0, "-a"), ("a + 50", 0, "-a - 50"), ("a", 1, "1 - a**2")]
+)
+def test_an_uncontrollable_mode_with_a_parameter_is_assumed_stable(mode, dt, assumed):
+    design = sc.lqr(f"[{mode}, 0; 0, 1]", B, 1, 1, dt=dt)
+    assert [str(x.lhs) for x in design.assumptions] == [assumed]
+    assert design.K[1] == sc.lqr(1, 1, 1, 1, dt=dt).K[0]
+    assert design.verify()
+
+
+def test_a_failure_for_some_parameters_is_no_proof_for_all():
+    assert sc.riccati(-1, "[1, 1]", 1, "[1, 0; 0, -1]").X[0] == Rational(1, 2)
+    with pytest.raises(sc.UndecidedError, match="others may have"):
+        sc.riccati("a", "[1, 1]", 1, "[1, 0; 0, -1]")
+
+
+def test_a_forgotten_weight_does_not_turn_the_state_matrix_into_a_static_gain():
+    with pytest.raises(sc.InputError, match="no states"):
+        sc.lqr(1, 1, 1)
+
+
+def test_a_report_shows_the_digits_that_were_asked_for():
+    assert "2.41421356237]" in str(sc.lqr(1, 1, 1, 1, digits=np.int64(12)))
+    assert "1.41421356237" in str(sc.spectral_factor("2 - s^2", digits=12))
