@@ -10,13 +10,19 @@ import numpy as np
 import sympy
 
 from symctl.algebra import conditions_of
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Block, Equation, Report, Step, Table
 from symctl.core.errors import UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.frequency.grids import default_grid
 from symctl.frequency.norms.hinf import hinf_norm
 from symctl.frequency.response import Sampler, read_frequencies
-from symctl.stability.internal import internally_stable
+from symctl.stability.internal import (
+    closed_loop_maps,
+    internally_stable,
+    is_stable_matrix,
+    open_loop_polynomial,
+)
 from symctl.systems import connections
 from symctl.systems.interconnection import read_loop
 from symctl.systems.loading import System
@@ -87,6 +93,15 @@ class GangOfFour(Result):
         yield "KS is K times S", KS == K @ S
         yield "T is G times KS", T == G @ KS
         yield "GS solves (I + GK) GS = G", GS + G @ (K @ GS) == G
+        if not (self.G.parameters or self.K.parameters):
+            yield self._stability_check()
+
+    def _stability_check(self) -> Check:
+        maps = closed_loop_maps(tf(self.G)._matrix, tf(self.K)._matrix)
+        hidden = (open_loop_polynomial(x) // open_loop_polynomial(tf(x)) for x in (self.G, self.K))
+        dt = self.S.dt
+        stable = is_stable_matrix(maps, dt) and all(is_stable_polynomial(p, dt) for p in hidden)
+        return "the closed-loop maps and hidden modes agree on stability", stable == self.stable
 
     def _verdict(self) -> str:
         try:

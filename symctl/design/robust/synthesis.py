@@ -39,7 +39,7 @@ class HinfController(Result):
 
     `K` has rational entries. That it stabilises `P` internally, and that the norm of
     `lft(P, K)` is below `gamma`, are proved exactly. `optimum` is a floating-point estimate of the
-    least γ, and nothing is proved about it.
+    least γ, and nothing is proved about it; `exact` speaks of the rest, and `estimates` says so.
     """
 
     P: StateSpace
@@ -51,7 +51,12 @@ class HinfController(Result):
     _digits: int
     _norm: HinfNorm
 
-    _fields = ("K", "gamma", "optimum")
+    _fields = ("K", "gamma", "estimates")
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        """The floating-point figures, by name. JSON keeps them apart from what is proved."""
+        return {} if self.optimum is None else {"optimum": self.optimum}
 
     @cached_property
     def closed_loop(self) -> StateSpace:
@@ -74,29 +79,23 @@ class HinfController(Result):
         )
         yield "its gain is below γ at every frequency", below
 
-    def _shown_gamma(self) -> Any:
-        return float(self.gamma) if self.gamma.q > 1 and 10**12 % self.gamma.q == 0 else self.gamma
-
-    def _facts(self) -> list[Block]:
-        facts: list[Block] = [Fact("Closed-loop norm", float(self.norm))]
-        if self.optimum is not None:
-            facts.append(Fact("Least γ, estimated in floating point", self.optimum))
-        return facts
+    def _estimate(self) -> list[Block]:
+        label = "Least γ, estimated in floating point and not proved"
+        return [] if self.optimum is None else [Fact(label, self.optimum)]
 
     def _shown_controller(self) -> list[Block]:
         if self.K.nstates > _SHOWN_STATES:
             return []
-        return [
-            Equation(f"{name}_K", getattr(self.K, name).evalf(self._digits))
-            for name in ("ABCD" if self.K.nstates else "D")
-        ]
+        names = "ABCD" if self.K.nstates else "D"
+        return [Equation(f"{name}_K", getattr(self.K, name)) for name in names]
 
     def _derive(self) -> Iterator[Step]:
         ncon, nmeas = self.K.shape
         yield Step(
             Sentence(
-                f"The plant has order {self.P.nstates}; its last {ncon} of {self.P.ninputs} inputs "
-                f"are controls, and its last {nmeas} of {self.P.noutputs} outputs are measured. "
+                f"The plant has order {self.P.nstates}. The controller reads the last {nmeas} of "
+                f"its {self.P.noutputs} outputs, and drives the last {ncon} of its "
+                f"{self.P.ninputs} inputs. "
                 "Exact tests show that {} is stabilisable and detectable, and that {} and {} keep "
                 "full rank on the boundary of the stable region.",
                 Math("(A, B_2, C_2)"),
@@ -112,12 +111,11 @@ class HinfController(Result):
             Equation(Math("D_21", "D_{21}"), "[0, I]"),
             Equation(Math("D_22", "D_{22}"), 0),
         )
-        searched = [] if self.optimum is None else [Fact("Least γ, by bisection", self.optimum)]
         yield Step(
             Sentence(
                 "A controller exists for a level {} when two Riccati equations have stabilising "
                 "solutions {} and {} that are not negative, and {}. Without cross terms or {}, "
-                "the equations are these.",
+                "the equations are these. They are solved in floating point.",
                 Math("γ"),
                 Math("X"),
                 Math("Y"),
@@ -126,7 +124,7 @@ class HinfController(Result):
             ),
             Equation("AᵀX + XA + C₁ᵀC₁ + X(γ⁻²B₁B₁ᵀ - B₂B₂ᵀ)X", 0),
             Equation("AY + YAᵀ + B₁B₁ᵀ + Y(γ⁻²C₁ᵀC₁ - C₂ᵀC₂)Y", 0),
-            *searched,
+            *self._estimate(),
             Fact("Level of the design", self._level),
             Equation("ρ(XY)/γ²", self._coupling, relation="≈"),
             level=self._level,
@@ -137,9 +135,9 @@ class HinfController(Result):
             K=self.K,
         )
         yield Step(
-            "Routh's test shows that the closed loop is stable, and a count of real roots shows "
-            "that its gain never reaches the bound.",
-            Equation(norm_of("T_zw", "T_{zw}"), self._shown_gamma(), relation="<"),
+            "Exact counts of roots show that the closed loop is stable, and that its gain never "
+            "reaches the bound.",
+            Equation(norm_of("T_zw", "T_{zw}"), self.gamma, relation="<"),
             gamma=self.gamma,
         )
 
@@ -147,9 +145,12 @@ class HinfController(Result):
         verdict = Sentence(
             f"A controller of order {self.K.nstates} is proved to stabilise the plant, with a "
             "closed-loop norm below {}.",
-            self._shown_gamma(),
+            self.gamma,
         )
-        return Report("H∞ controller", verdict, [*self._facts(), *self._shown_controller()])
+        norm = Fact("Closed-loop norm", Sentence("about {}", float(self.norm)))
+        return Report(
+            "H∞ controller", verdict, [norm, *self._estimate(), *self._shown_controller()]
+        )
 
 
 def _proved(
@@ -271,7 +272,7 @@ def hinfsyn(
 
 
 _MIXED_ADVICE = Advice(
-    unstabilisable="the weights must be stable, and G must have no unstable hidden mode",
+    unstabilisable="G has an unstable hidden mode",
     controls="give w2 a non-zero gain at high frequency, however small",
     control_zero="the weights must not all vanish, or cancel a pole of G, at one frequency",
     measurement_zero="G has a pole there, which the reference cannot excite; move it slightly",
@@ -296,5 +297,13 @@ def mixsyn(
     >>> bool(design.gamma < 1), sc.internally_stable("1/(s-1)", design.K)
     (True, True)
     """
-    P, (nmeas, ncon) = mixed_sensitivity_plant(G, w1, w2, w3), read_weighted(G, w1, w2, w3)[0].shape
+    plant, weights = read_weighted(G, w1, w2, w3)
+    for k, poles in enumerate((weight._matrix.denominator for weight in weights), 1):
+        # A controller that cancels such a pole may well exist, but this method cannot find it.
+        if not poles.has_parameters and not is_stable_polynomial(poles, plant.dt):
+            raise InputError(
+                f"the weights must be stable, but w{k} is not, so the generalised plant is not "
+                "detectable; move an integrator slightly into the stable region"
+            )
+    P, (nmeas, ncon) = mixed_sensitivity_plant(G, w1, w2, w3), plant.shape
     return _synthesise(P, nmeas, ncon, gamma, tolerance, _MIXED_ADVICE)

@@ -24,8 +24,8 @@ from symctl.frequency.norms.hinf import HinfNorm, hinf_norm
 from symctl.frequency.norms.notation import norm_of
 from symctl.frequency.positivity import gain_is_below
 from symctl.frequency.response import Sampler
-from symctl.stability.internal import closed_loop_maps, is_stable_matrix
-from symctl.systems.transfer import TransferMatrix, tf
+from symctl.stability.internal import is_stable_matrix
+from symctl.systems.transfer import TransferMatrix
 
 _PRODUCTS = {"input": "KSGW", "output": "TW", "additive": "KSW"}
 
@@ -74,13 +74,8 @@ class LoopVerdict(Result):
         return plot_curves(ax, grid, {"Gain (dB)": curves}, "dB")
 
     def _checks(self) -> Iterator[Check]:
-        G, K, dt = tf(self.loop.G)._matrix, tf(self.loop.K)._matrix, self.weighted.dt
-        M = self.weighted._matrix
-        if self.nominally_stable:
-            yield (
-                "the nominal closed-loop maps are stable",
-                is_stable_matrix(closed_loop_maps(G, K), dt),
-            )
+        M, dt = self.weighted._matrix, self.weighted.dt
+        yield self.loop._stability_check()
         if self._family:
             yield "the weighted map is what Δ sees", self._family.M(self.loop.K)._matrix == -M
         small = is_stable_matrix(M, dt) and gain_is_below(M, 1, dt, strict=bool(self._family))

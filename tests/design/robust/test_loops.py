@@ -93,3 +93,10 @@ def test_verdicts_on_the_edge_and_with_hidden_instability():
 def test_refusals(arguments, message):
     with pytest.raises(sc.InputError, match=message):
         sc.robust_stability("1/(s+1)", *arguments)
+
+
+@pytest.mark.parametrize("G", ["1/(s+1)", "1/(s-3)", sc.ss("[1, 0; 0, -1]", "[0; 1]", "[1, 1]")])
+def test_the_verdict_on_stability_is_verified(G):
+    loop = sc.gang_of_four(G, 1)
+    assert loop.verify()
+    assert not with_fields(loop, stable=not loop.stable).verify()

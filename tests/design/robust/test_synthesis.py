@@ -3,6 +3,7 @@ import pytest
 from sympy import Rational
 
 import symctl as sc
+from symctl.core.printing.data import data_of
 from tests.support.models import with_fields
 
 INTEGRATOR = sc.ss(0, "[1, 0, 1]", "[1; 0; 1]", "[0, 0, 0; 0, 0, 1; 0, 1, 0]")
@@ -133,3 +134,18 @@ def test_mixsyn_bounds_each_weighted_map(G, weights):
 def test_mixsyn_gives_advice(arguments, message):
     with pytest.raises(sc.SymctlError, match=message):
         sc.mixsyn(*arguments)
+
+
+def test_a_report_prints_the_bound_and_the_controller_that_were_proved():
+    design = sc.hinfsyn(INTEGRATOR, 1, 1, gamma=1.414214444)  # Six digits would be below √2.
+    report = str(design)
+    assert "1.414214444" in report
+    for name in "ABC":
+        printed = report.split(f"{name}_K = ")[1].splitlines()[0]
+        assert sc.tf(printed).to_sympy() == getattr(design.K, name)
+
+
+def test_json_keeps_the_estimate_apart_from_what_is_proved():
+    data = data_of(sc.hinfsyn(INTEGRATOR, 1, 1))
+    assert data["estimates"] == {"optimum": pytest.approx(2**0.5, rel=1e-5)}
+    assert not any(isinstance(value, float) for value in data.values())
