@@ -122,7 +122,8 @@ class QFTBounds(Sampled):
         )
 
     def _report(self) -> Report:
-        verdict = f"The bounds are for {len(self.templates.points)} plants, {where(self.omega)}."
+        count = len(self.templates.points)
+        verdict = f"The bounds are for a grid of {count} plants, {where(self.omega)}."
         return Report(
             "QFT bounds", verdict, [Equation("G_0", self.templates.nominal), self._table()]
         )
@@ -136,7 +137,15 @@ class QFTCheck(Sampled):
     K: System
     achieved: Mapping[str, np.ndarray]
 
-    _fields = ("passed", "stable", "violations", "achieved")
+    _fields = ("passed", "stable", "violations", "achieved", "scope")
+
+    @property
+    def scope(self) -> str:
+        """What the verdict covers, in words."""
+        return (
+            f"Only the {len(self.design.templates.points)} plants of the grid are tested, and the "
+            f"limits only {where(self.design.omega)}. Nothing is proved between them."
+        )
 
     @cached_property
     def unstable_points(self) -> tuple[Point, ...]:
@@ -175,7 +184,11 @@ class QFTCheck(Sampled):
     def _checks(self) -> Iterator[Check]:
         templates, K = self.design.templates, tf(self.K)
         closed = (Sampler(feedback(plant * K))(templates.omega) for plant in templates._plants)
-        T = np.transpose([values[:, 0, 0] for values in closed])
+        try:
+            T = np.transpose([values[:, 0, 0] for values in closed])
+        except InputError:
+            yield "a loop that is ill-posed, or has a pole on the boundary, fails", not self.passed
+            return
         direct = {"sensitivity": abs(1 - T).max(axis=1), "complementary": abs(T).max(axis=1)}
         with np.errstate(divide="ignore", invalid="ignore"):
             direct["tracking"] = direct["complementary"] / abs(T).min(axis=1)
@@ -195,7 +208,8 @@ class QFTCheck(Sampled):
             for w, value, limit in zip(self.design.omega, self.achieved[kind], limits, strict=True)
             if np.isfinite(limit)
         ]
-        return [Table(rows, [OMEGA, "quantity", "worst", "limit", "met"], labelled=True)]
+        header = [OMEGA, "quantity", "worst", "limit", "met"]
+        return [Table(rows, header, labelled=True)] if rows else []
 
     def _verdict(self) -> str:
         count = len(self.design.templates.points)
@@ -203,19 +217,19 @@ class QFTCheck(Sampled):
             return f"The loop is unstable for {len(self.unstable_points)} of the {count} plants."
         failed = f"limits are not met: {len(self.violations)} in all"
         limits = failed if self.violations else "every limit is met"
-        return f"All {count} loops are stable, and {limits}."
+        return f"On the grid, all {count} loops are stable, and {limits}."
 
     def _derive(self) -> Iterator[Step]:
         yield from self.design.steps
         yield Step(
-            f"The loop is closed round each plant of the grid. {self._verdict()}",
+            f"The loop is closed round each plant. {self._verdict()} {self.scope}",
             Equation("K", tf(self.K)),
             *self._blocks(),
             achieved=self.achieved,
         )
 
     def _report(self) -> Report:
-        return Report("QFT design", self._verdict(), self._blocks())
+        return Report("QFT design", self._verdict(), [*self._blocks(), self.scope])
 
 
 def qft_bounds(

@@ -15,7 +15,7 @@ from symctl.core.errors import InputError
 from symctl.frequency.response import Sampler
 from symctl.reading import read_list
 from symctl.systems.interconnection import read_systems
-from symctl.systems.transfer import TransferMatrix
+from symctl.systems.transfer import TransferMatrix, tf
 
 Quadratics = tuple[float, np.ndarray, np.ndarray]
 
@@ -83,7 +83,9 @@ def _gain(name: str, data: Any, plant: TransferMatrix, omega: np.ndarray) -> np.
     system = read_systems({"G": plant, name: data})[1]
     if system.shape != (1, 1):
         raise InputError(f"{name} must be a number, a list of them, or a scalar system")
-    return abs(Sampler(system)(omega)[:, 0, 0])
+    values = Sampler(system)(omega)[:, 0, 0]
+    # A negative number is probably in decibels, so it keeps its sign and is refused.
+    return values.real if tf(system)._matrix.is_constant else abs(values)
 
 
 def _number(name: str, value: Any) -> float:
@@ -117,6 +119,7 @@ def read_limits(kind: str, data: Any, plant: TransferMatrix, omega: np.ndarray) 
         if not limit > least:
             what = "the ratio of the upper to the lower bound" if least else "the limit"
             raise InputError(
-                f"{kind}: {what} must exceed {least}, but is {limit:.6g} at ω = {frequency:g}"
+                f"{kind}: {what} must exceed {least}, but is {limit:.6g} at ω = {frequency:g}; "
+                "limits are ratios, not decibels"
             )
     return limits

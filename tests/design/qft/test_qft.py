@@ -92,3 +92,21 @@ def test_refusals(options, message):
     arguments = {"ranges": RANGES, "omega": 1, "sensitivity": 2, "points": 2, **options}
     with pytest.raises(sc.SymctlError, match=message):
         sc.qft_bounds(G, **arguments)
+
+
+def test_a_verdict_says_that_it_holds_on_the_grid_only():
+    found = sc.qft_bounds("k/(s+1)", {"k": (1, 2)}, [1], sensitivity=2, points=2).check(10)
+    assert "On the grid" in str(found)
+    assert "Only the 2 plants" in found.scope
+
+
+def test_a_limit_in_decibels_is_refused_as_text_too():
+    with pytest.raises(sc.InputError, match="not decibels"):
+        sc.qft_bounds("k/(s+1)", {"k": (1, 2)}, [1], sensitivity="-20", points=2)
+
+
+@pytest.mark.parametrize(("G", "K"), [("k", -1), ("k/s", "1/s")])
+def test_a_loop_with_an_infinite_response_fails_and_verifies(G, K):
+    found = sc.qft_bounds(G, {"k": (1, 2)}, [1], sensitivity=2, points=2).check(K)
+    assert not found.passed
+    assert found.verify()
