@@ -27,7 +27,9 @@ from symctl.frequency.assumptions import (
     Inequalities,
     admitted_point,
     assumption_facts,
+    positive_symbols,
     stability_assumptions,
+    with_positive,
 )
 from symctl.frequency.norms.notation import shown
 from symctl.stability.internal import open_loop_polynomial
@@ -37,7 +39,11 @@ from symctl.systems.transfer import tf
 
 def _unstable_total(factor: Polynomial, dt: Any) -> sympy.Expr:
     """Over the unstable roots of an irreducible factor: Σ Re p, or Σ ln|p| in discrete time."""
-    unstable, field = stability_counts(factor, dt).unstable, factor.field
+    field = factor.field
+    if factor.degree == 1 and factor.has_parameters:
+        pole = field.to_sympy(-factor[0])
+        return sympy.log(sympy.Max(1, abs(pole))) if dt else sympy.Max(0, pole)
+    unstable = stability_counts(factor, dt).unstable
     if not unstable:
         return sympy.S.Zero
     whole = (
@@ -91,7 +97,7 @@ class BodeIntegral(Result):
     def pole_term(self) -> sympy.Expr:
         """π times the sum of Re p, or of ln|p| in discrete time, over the unstable poles of L."""
         totals = (k * _unstable_total(factor, self.L.dt) for factor, k in self._open.factors())
-        return sympy.pi * sympy.Add(*totals)
+        return with_positive(sympy.pi * sympy.Add(*totals), positive_symbols(self.assumptions))
 
     @cached_property
     def _slope(self) -> Element:
@@ -133,6 +139,8 @@ class BodeIntegral(Result):
 
     def _checks(self) -> Iterator[Check]:
         L, value = tf(self.L), self.value
+        summed = value.is_infinite or value == self.pole_term + self.correction
+        yield "the two terms add up to the value", summed
         if L.parameters:
             point = admitted_point(L.parameters, self.assumptions)
             yield "some values of the parameters meet the assumptions", point is not None
@@ -145,8 +153,8 @@ class BodeIntegral(Result):
             yield "the integrand tends to a limit of that sign", (1 - limit) * float(value) > 0
             return
         # SymPy takes minutes to evaluate complex roots, so they are read from their enclosures.
-        summed = value.has(sympy.CRootOf) and value == self.pole_term + self.correction
-        claimed = float(self) if summed and not self.L.parameters else float(value)
+        enclosed = summed and value.has(sympy.CRootOf) and not self.L.parameters
+        claimed = float(self) if enclosed else float(value)
         area, size = _quadrature(difference, L.dt)
         yield "quadrature agrees", abs(area - claimed) <= 1e-6 * size
 
@@ -237,7 +245,8 @@ def bode_integral(L: Any) -> BodeIntegral:
 
     It is π Σ Re p over the unstable poles of L, less (π/2)·lim s·trace L(s) if the relative degree
     is 1. In discrete time the integral is over 0 ≤ θ ≤ π, and is π Σ ln|p| - π ln|det(I + L(∞))|.
-    With parameters it holds under `.assumptions`, which say where the closed loop is stable.
+    With parameters it holds under `.assumptions`, which say where the closed loop is stable, and
+    a real pole p of unknown sign adds π·Max(0, p).
 
     Raises:
         InputError: The closed loop is not stable, so the formula does not apply.

@@ -17,7 +17,7 @@ from symctl.frequency.branches import matching
 from symctl.frequency.grids import refine
 from symctl.frequency.norms.notation import shown
 from symctl.frequency.response import read_frequencies
-from symctl.frequency.sampled import Sampled
+from symctl.frequency.sampled import Sampled, close
 from symctl.stability.internal import open_loop_polynomial
 from symctl.systems.loading import System, as_system
 from symctl.systems.transfer import tf
@@ -152,6 +152,13 @@ class RootLocus(Sampled):
             error = abs(np.polyval(d, x) + k * np.polyval(n, x))
             size = np.polyval(abs(d), abs(x)) + abs(k) * np.polyval(abs(n), abs(x))
         yield "they solve the characteristic equation", not (error > 1e-6 * size).any()
+        family = _Family(self._d, self._n)
+        if self.centroid is not None:
+            total = (family.poles.sum() - family.zeros.sum()) / self._excess
+            yield "the centroid balances the roots", close(total, float(self.centroid), family.size)
+        sign, turns = self._n.field.sign(self._n.leading), set(self.angles)
+        far = all(sympy.cos(x * self._excess * sympy.pi / 180) == -sign for x in turns)
+        yield "the asymptotes meet the angle condition", far and len(turns) == max(self._excess, 0)
 
     def _facts(self) -> list[Block]:
         blocks: list[Block] = []

@@ -67,3 +67,21 @@ def test_refusals(L, message):
 
 def test_the_uncorrected_formula_fails_to_verify():
     assert not with_fields(sc.bode_integral("3/(s-1)"), value=pi).verify()
+
+
+@pytest.mark.parametrize(("L", "dt"), [("k/(s - p)", 0), ("k/(z - p)", True)])
+def test_a_real_pole_on_either_side(L, dt):
+    general = sc.bode_integral(sc.tf(L, dt=dt))
+    assert general.verify()
+    for point in ({"p": 2, "k": sympy.Rational(5, 2)}, {"p": -sympy.S.Half, "k": sympy.S.One / 4}):
+        assert general.value.subs(point) == sc.bode_integral(sc.tf(L, dt=dt).subs(point)).value
+
+
+def test_a_loop_that_no_parameter_makes_stable_is_refused():
+    with pytest.raises(sc.InputError, match="not stable"):
+        sc.bode_integral("(k s + 1 - k)/(s^2 - 2s)")
+
+
+def test_a_corrupted_term_fails():
+    integral = sc.bode_integral("3/(s-1)")
+    assert not with_fields(integral, pole_term=sympy.S.Zero).verify()

@@ -40,3 +40,10 @@ def test_unusual_loops(L):
 def test_refusals(L, gains):
     with pytest.raises(sc.InputError):
         sc.root_locus(L, gains)
+
+
+def test_corrupted_asymptotes_fail():
+    locus = sc.root_locus("1/(s(s+1)(s+2))", [1])
+    assert locus.verify()
+    assert not with_fields(locus, centroid=locus.centroid + 1).verify()
+    assert not with_fields(locus, angles=(0, 120, 240)).verify()

@@ -51,6 +51,17 @@ class Norm(Result):
 
     __lt__ = less_than
 
+    def __eq__(self, other: object) -> bool:
+        if other is self:
+            return True
+        try:
+            return self.compare(other) == 0
+        except InputError:
+            return NotImplemented
+
+    def __hash__(self) -> int:
+        return 0  # Nothing cheap is the same for all equal norms.
+
     def __le__(self, gamma: Any) -> bool:
         return self.compare(gamma) <= 0
 

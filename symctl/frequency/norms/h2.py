@@ -29,6 +29,7 @@ from symctl.frequency.assumptions import (
     stability_assumptions,
 )
 from symctl.frequency.norms.comparing import Norm, real_number
+from symctl.frequency.norms.hinf import HinfNorm
 from symctl.frequency.norms.notation import norm_of, shown
 from symctl.frequency.positivity import on_half_plane
 from symctl.systems.statespace import ss
@@ -75,7 +76,7 @@ class H2Norm(Norm):
 
     @cached_property
     def assumptions(self) -> Inequalities:
-        """The inequalities in the parameters that make the system stable. Elsewhere it is `oo`."""
+        """The inequalities in the parameters that make the system stable, and the formula hold."""
         return self._stable_where or () if self.finite else ()
 
     @cached_property
@@ -129,11 +130,14 @@ class H2Norm(Norm):
     def _compare(self, gamma: Any) -> int:
         if isinstance(gamma, H2Norm) and not gamma.finite:
             return self.compare(sympy.oo)
+        level = None if isinstance(gamma, Norm) else real_number(gamma)
         if self.assumptions or getattr(gamma, "assumptions", None):
             raise UndecidedError("the norm is finite for some values of the parameters only")
+        if isinstance(gamma, HinfNorm):
+            return -gamma.compare(self.value)
         if isinstance(gamma, H2Norm):
             square = gamma._squared
-        elif field_of(level := real_number(gamma)).sign(level) < 0:
+        elif field_of(level).sign(level) < 0:
             return 1
         else:
             square = level * level

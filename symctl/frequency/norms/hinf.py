@@ -155,6 +155,8 @@ class HinfNorm(Norm):
             if self.bounds[1] < gamma.bounds[0] or gamma.bounds[1] < self.bounds[0]:
                 return -1 if self.bounds[1] < gamma.bounds[0] else 1
             return self._peak.value.compare(gamma._peak.value)
+        if isinstance(gamma, Norm):
+            return -gamma.compare(self)
         if isinstance(gamma, sympy.CRootOf):
             level = RealAlgebraic.of(gamma)
         else:

@@ -39,7 +39,13 @@ def peak_steps(norm: HinfNorm) -> Iterator[Step]:
     )
     if G.dt:
         yield Step(
-            "A bilinear map takes the unit circle to the imaginary axis, and keeps the gains.",
+            Sentence(
+                "A bilinear map keeps the gains, and takes the angle {} on the unit circle to the "
+                "point {} on the axis. The frequency of the system is {} over the sampling period.",
+                Math("θ", r"\theta"),
+                Math("jω", r"j\omega"),
+                Math("θ", r"\theta"),
+            ),
             Equation(G.var, (1 + sympy.Symbol("s")) / (1 - sympy.Symbol("s"))),
             Equation(Math("ω", r"\omega"), Math("tan(θ/2)", r"\tan(\theta/2)")),
         )

@@ -77,3 +77,18 @@ def test_comparison_and_corruption():
         assert not with_fields(sc.h2_norm("1/(s+2)"), **fields).verify()
     with pytest.raises(sc.InputError, match="parameters"):
         float(sc.h2_norm("1/(s+a)"))
+
+
+def test_a_system_that_no_parameter_makes_stable_has_no_finite_norm():
+    assert not sc.h2_norm("1/((s + a - 1)(s - a))").finite
+    assert sc.h2_norm("1/((s + a - 100)(s - a + 101))").finite
+
+
+def test_equality_is_by_value_and_across_kinds():
+    peak, energy = sc.hinf_norm("1/(s+1)"), sc.h2_norm("1/(s+1)")
+    assert peak == 1
+    assert peak == sc.h2_norm("2/(s+2)")
+    assert energy == "1/sqrt(2)"
+    assert energy < peak
+    assert peak > energy
+    assert peak not in (None, 2, energy, "x")
