@@ -52,12 +52,36 @@ QFT = 'qft = {ranges = {k = [1, 2]}, omega = [1], tracking = 1.2, points = 2, K 
         (UNSTABLE, "mixsyn = {w1 = 1, w2 = 1, K = 2, gamma = 2.236}", "rounded"),
         (UNSTABLE, "mixsyn = {w1 = 1, w2 = 1, gamma = 3}", "exact"),
         (UNSTABLE, "mixsyn = {w1 = 1, w2 = 1, gamma = 2}", "undecided"),
+        (UNSTABLE, "mixsyn = {w1 = 1, w2 = 1, optimum = 2.236}", "rounded"),
+        (UNSTABLE, "mixsyn = {w1 = 1, w2 = 1, optimum = 2.4}", "wrong"),
+        (UNSTABLE, "mixsyn = {w1 = 1, w2 = 1, optimum = 2.1}", "undecided"),
+        (UNSTABLE, 'mixsyn = {w1 = "1/s", w2 = 1, K = "(5s+4)/s", gamma = 7}', "exact"),
+        (UNSTABLE, 'mixsyn = {w1 = "1/s", w2 = 1, K = 5, gamma = 7}', "wrong"),
+        (UNSTABLE, 'mixsyn = {w1 = 1, K = "(s-1)/(s+1)", gamma = 7}', "wrong"),
+        ('G = "(k^2+1)/(s+2)"', 'h2_norm = "(k^2+1)/2"', "exact"),
+        ('G = "(k^2+1)/(s+2)"', 'h2_norm = "-(k^2+1)/2"', "wrong"),
+        ('G = "k/(s-p)"', 'bode_integral = "pi p - pi k/2"', "undecided"),
         ('G = "k/(s+1)"', QFT % 1, "wrong"),
         ('G = "k/(s+1)"', QFT % 10, "rounded"),
     ],
 )
 def test_verdicts(system, claim, verdict):
     assert judge(system, claim).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("system", "claim", "assumed"),
+    [
+        ("A = 0\nB = 1", 'lqr = {Q = "q^2", R = 1, K = "q"}', "q > 0"),
+        ('p = "a^2 - s^2"', 'spectral_factor = "s + a"', "a > 0"),
+        ('G = "2k/(s+2)"', 'h2_norm = "k"', "k > 0"),
+        ('G = "1/(s+a)"', 'h2_norm = {squared = "1/(2a)"}', "a > 0"),
+        ('G = "k/s"', 'bode_integral = "-pi k/2"', "k > 0"),
+    ],
+)
+def test_a_claim_that_is_right_for_some_parameters_says_which(system, claim, assumed):
+    judged = judge(system, claim)
+    assert (judged.passed, judged.detail) == (True, f"assuming {assumed}")
 
 
 def test_the_peak_of_the_loci_is_caught_as_a_norm():

@@ -7,10 +7,13 @@ from typing import Any
 
 import sympy
 
+from symctl.algebra import Element, field_of
 from symctl.checking.claims import Given, Inexact, Outcome, Problem, claim, require
 from symctl.core.document import Sentence
+from symctl.core.errors import UndecidedError
+from symctl.frequency.assumptions import Inequalities, admitted_point
 from symctl.frequency.bode_integral import bode_integral
-from symctl.frequency.norms.h2 import h2_norm
+from symctl.frequency.norms.h2 import H2Norm, h2_norm
 from symctl.frequency.norms.hinf import HinfNorm, hinf_norm, linf_norm
 from symctl.frequency.root_locus import root_locus
 
@@ -22,6 +25,12 @@ def same_norm(given: Given, norm: HinfNorm) -> Outcome:
         if outcome.verdict != "undecided":
             return outcome.derived_from(norm)
     return given.same_number(norm.value).derived_from(norm)
+
+
+def assuming(assumptions: Inequalities) -> Iterator[Outcome]:
+    """The note that a claim was compared only where these inequalities hold, if there are any."""
+    if assumptions:
+        yield Outcome("exact", detail=Sentence("assuming {}", assumptions))
 
 
 def _peak(norm: HinfNorm, given: Given) -> Iterator[Outcome]:
@@ -49,6 +58,19 @@ def _linf_norm(problem: Problem, given: Given) -> Iterator[Outcome]:
     return _peak(linf_norm(problem), given)
 
 
+def _same_root(value: Element, norm: H2Norm) -> Iterator[Outcome]:
+    """A formula with the right square is the norm only where it is not negative."""
+    failure = Sentence("the norm is {}", norm.value)
+    yield require(value * value == norm._squared, failure).derived_from(norm)
+    formula = field_of(value).to_sympy(value)
+    positive, negative = (
+        (*norm.assumptions, sympy.Gt(x, 0, evaluate=False)) for x in (formula, -formula)
+    )
+    if admitted_point(norm.G.parameters, negative) is not None:
+        yield require(admitted_point(norm.G.parameters, positive) is not None, failure)
+        yield from assuming(positive)
+
+
 @claim(
     "h2_norm",
     "The H2 norm. With parameters, give it `squared`.",
@@ -60,17 +82,21 @@ def _h2_norm(problem: Problem, given: Given) -> Iterator[Outcome]:
     if "squared" in given:
         yield given["squared"].same_number(norm.squared).derived_from(norm)
     if "value" in given and norm.value.free_symbols:
-        square = given["value"].scalar().value ** 2
-        yield require(square == norm._squared, Sentence("the norm is {}", norm.value))
+        yield from _same_root(given["value"].scalar().value, norm)
     elif "value" in given:
         yield given["value"].same_number(norm.value).derived_from(norm)
+    if "squared" in given or "value" in given:
+        yield from assuming(norm.assumptions)
 
 
 @claim("bode_integral", "The integral of the log of the sensitivity, for the system as the loop.")
-def _bode_integral(problem: Problem, given: Given) -> Outcome:
+def _bode_integral(problem: Problem, given: Given) -> Iterator[Outcome]:
     integral = bode_integral(problem)
+    if integral.value.has(sympy.Max):
+        raise UndecidedError("the integral depends on whether a pole is stable; give it a value")
     value = float(integral) if integral.value.has(sympy.CRootOf) else integral.value
-    return given.same_number(value).derived_from(integral)
+    yield given.same_number(value).derived_from(integral)
+    yield from assuming(integral.assumptions)
 
 
 @claim(

@@ -8,6 +8,7 @@ from typing import Any
 from symctl.algebra import QQ, Matrix, RationalFunction, RationalMatrix
 from symctl.algebra.signs import stability_counts
 from symctl.checking.claims import Given, Outcome, Problem, all_of, claim, holds, require
+from symctl.checking.claims.norms import assuming
 from symctl.core.errors import InputError
 from symctl.design.optimal.identity import kalman_identity
 from symctl.design.optimal.lqg import lqg
@@ -40,6 +41,7 @@ def _solution(given: Given, solution: RiccatiSolution, *names: str) -> Iterator[
             yield given[name].same_matrix(getattr(solution, name)).derived_from(solution)
     if "poles" in given:
         yield _same_poles(given["poles"], solution).derived_from(solution)
+    yield from assuming(solution.assumptions)
 
 
 def _same_poles(given: Given, solution: RiccatiSolution) -> Outcome:
@@ -124,6 +126,7 @@ def _lqg(problem: Problem, given: Given) -> Iterator[Outcome]:
         yield _same_controller(given["K"], tf(design.K), design.exact).derived_from(design)
     if "cost" in given:
         yield given["cost"].same_number(design.cost).derived_from(design)
+    yield from assuming(design.assumptions)
 
 
 @claim(
@@ -150,7 +153,8 @@ def _spectral_factor(problem: Problem, given: Given) -> Outcome:
     if found.exact:
         parts = (found.numerator, found.denominator)
         top, bottom = (RationalFunction.from_sympy(x.as_expr(), problem.var) for x in parts)
-        return given.same_matrix(top / bottom).derived_from(found)
+        outcome = given.same_matrix(top / bottom).derived_from(found)
+        return all_of([outcome, *assuming(found.assumptions)])
     p, s = found._spectrum, RationalFunction(QQ.variable)
     printed = given.rational_matrix()
     if printed.value.shape != (1, 1):

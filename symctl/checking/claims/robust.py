@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from symctl.algebra.signs import is_stable_polynomial
 from symctl.checking.claims import Given, Inexact, Outcome, Problem, claim, require
 from symctl.checking.claims.norms import same_norm
 from symctl.core.document import Sentence
@@ -14,9 +14,11 @@ from symctl.core.errors import InputError
 from symctl.design.qft.bounds import qft_bounds
 from symctl.design.robust.interconnections import mixed_sensitivity_plant, uncertainty_lft
 from symctl.design.robust.sensitivity import gang_of_four
-from symctl.design.robust.synthesis import hinfsyn, mixsyn
+from symctl.design.robust.synthesis import HinfController, hinfsyn, mixsyn
 from symctl.design.robust.verdicts import LoopVerdict, nominal_performance, robust_stability
 from symctl.frequency.norms.hinf import hinf_norm
+from symctl.stability.internal import internally_stable
+from symctl.stability.verdict import is_stable
 from symctl.systems.interconnection import lft, read_loop
 from symctl.systems.statespace import StateSpace, state_model
 from symctl.systems.transfer import TransferMatrix, tf
@@ -86,15 +88,32 @@ def _uncertainty_lft(problem: Problem, given: Given) -> Outcome:
     return given["P"].same_matrix(family.P).derived_from(family)
 
 
-def _synthesis(given: Given, P: StateSpace, K: Any, design: Any) -> Iterator[Outcome]:
-    """`design(gamma=…)` synthesises, where the claim has no controller to put to the proof."""
+def _same_optimum(given: Given, found: HinfController) -> Outcome:
+    """The optimum is only estimated, so a figure is refuted only by a controller that beats it."""
+    estimate = found.optimum or 0.0
+    outcome = given.same_number(Inexact(estimate, 1e-5 * estimate))
+    if outcome:
+        return replace(outcome, detail="against a floating-point estimate")
+    if found.norm < given.scalar().value and not same_norm(given, found.norm):
+        return outcome
+    detail = Sentence("floating point puts the least γ at {}, which is no proof", estimate)
+    return Outcome("undecided", outcome.right, detail)
+
+
+def _synthesis(
+    given: Given, P: StateSpace, K: Any, design: Any, G: Any = None
+) -> Iterator[Outcome]:
+    """`design(gamma=…)` synthesises, where the claim has no controller to put to the proof.
+
+    If P is a plant G with weights, their poles are outside the loop and need not be stabilised.
+    """
     if not any(name in given for name in _SYNTHESIS):
         raise InputError("nothing is claimed; give K, gamma or optimum")
     gamma = given["gamma"].scalar().value if "gamma" in given else None
     if K is not None:
         yield require(tf(K).is_proper, "K is not proper")
         closed = lft(P, K)
-        stable = is_stable_polynomial(closed._A.charpoly(), closed.dt)
+        stable = is_stable(closed) if G is None else internally_stable(G, K)
         yield require(stable, "K does not stabilise the plant")
         if gamma is not None:
             norm = hinf_norm(closed)
@@ -106,8 +125,7 @@ def _synthesis(given: Given, P: StateSpace, K: Any, design: Any) -> Iterator[Out
         yield require(found.norm < gamma, "the bound is not met").derived_from(found)
     if "optimum" in given:
         found = design()
-        estimate = Inexact(found.optimum, 1e-5 * found.optimum)
-        yield given["optimum"].same_number(estimate).derived_from(found)
+        yield _same_optimum(given["optimum"], found).derived_from(found)
 
 
 @claim(
@@ -138,7 +156,7 @@ def _mixsyn(problem: Problem, given: Given) -> Iterator[Outcome]:
     weights = [_system(given, name) if name in given else None for name in ("w1", "w2", "w3")]
     K = read_loop(problem, _system(given, "K"))[1] if "K" in given else None
     P = mixed_sensitivity_plant(problem, *weights)
-    return _synthesis(given, P, K, lambda **bound: mixsyn(problem, *weights, **bound))
+    return _synthesis(given, P, K, lambda **bound: mixsyn(problem, *weights, **bound), problem)
 
 
 def _without_decimals(data: Any) -> Any:
@@ -163,5 +181,5 @@ def _qft(problem: Problem, given: Given) -> Outcome:
         outcome = given["value"].same_boolean(found.passed)
     else:
         outcome = require(found.passed, found._verdict())
-    sampled = Outcome("rounded", detail="on a grid of plants, in floating point")
+    sampled = Outcome("rounded", detail="on a grid of plants and frequencies, in floating point")
     return (sampled if outcome else outcome).derived_from(found)
