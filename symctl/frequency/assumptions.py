@@ -87,7 +87,7 @@ def stability_assumptions(polynomial: Polynomial, dt: object = 0) -> Inequalitie
     """Where a polynomial is stable: () if everywhere, and None if provably nowhere."""
     if not polynomial.has_parameters:
         return () if is_stable_polynomial(polynomial, dt) else None
-    positives = []
+    positives: list[sympy.Expr] = []
     for factor, _ in polynomial.factors():
         if (pivots := routh_pivots(factor, dt)) is None:
             return None

@@ -130,7 +130,7 @@ class H2Norm(Norm):
     def _compare(self, gamma: Any) -> int:
         if isinstance(gamma, H2Norm) and not gamma.finite:
             return self.compare(sympy.oo)
-        level = None if isinstance(gamma, Norm) else real_number(gamma)
+        level: Any = gamma if isinstance(gamma, Norm) else real_number(gamma)
         if self.assumptions or getattr(gamma, "assumptions", None):
             raise UndecidedError("the norm is finite for some values of the parameters only")
         if isinstance(gamma, HinfNorm):
