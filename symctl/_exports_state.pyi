@@ -21,6 +21,7 @@ from .systems.controllability import is_detectable as is_detectable
 from .systems.controllability import is_stabilizable as is_stabilizable
 from .systems.controllability import observability as observability
 from .systems.decentralized import decentralized_fixed_modes as decentralized_fixed_modes
+from .systems.gilbert import DiagonalForm as DiagonalForm
 from .systems.interconnection import append as append
 from .systems.interconnection import feedback as feedback
 from .systems.interconnection import lft as lft

@@ -153,6 +153,7 @@ def enclosures(
 ) -> list[acb]:
     """Balls, at the working precision, around closed forms with these values for their symbols.
 
+    A value may be a `Tuple` of the ends of a real interval.
     `any_order` promises that the forms are symmetric in the pairs of complex roots of each
     polynomial, which spares SymPy's slow search for which pair is which.
     """
@@ -169,6 +170,8 @@ def enclosures(
             return ball(values[node])
         if isinstance(node, sympy.KroneckerDelta) and values:
             return ball(node.xreplace(values))
+        if isinstance(node, sympy.Tuple):
+            return acb(ball(node[0]).real.union(ball(node[1]).real))
         if node.is_Rational:
             return acb(QQ.from_sympy(node))
         if isinstance(node, sympy.CRootOf):
@@ -205,6 +208,36 @@ def is_surely_nonzero(number: sympy.Expr, values: Values | None = None) -> bool:
     except UndecidedError:
         pass
     return False
+
+
+def proved_sign(number: sympy.Expr) -> int | None:
+    """The sign of a closed form; None unless it is plainly 0, or proved real and not 0."""
+    if number.is_Rational:
+        return int(number.p > 0) - int(number.p < 0)
+    try:
+        for bits in (128, 1024):
+            with ctx.workprec(bits):
+                (value,) = enclosures([number])
+            if value.is_finite() and value.imag.is_zero() and not value.contains(0):
+                return 1 if value.real > 0 else -1
+    except UndecidedError:
+        return None
+    return 0 if sympy.expand(number) == 0 else None
+
+
+def near_value(number: sympy.Expr, values: Values) -> sympy.Rational | None:
+    """A real closed form to about 70 digits; None if it has no such value here."""
+    try:
+        with ctx.workprec(256):
+            (value,) = enclosures([number], values)
+            if not (value.is_finite() and value.imag.contains(0)):
+                return None
+            if abs(value.real) > arb(10) ** 300:
+                return None
+            middle = arb(0) if abs(value.real) < arb(10) ** -300 else value.real.mid()
+            return QQ.to_sympy(rational_bounds(middle)[0])
+    except UndecidedError:
+        return None
 
 
 def agrees(

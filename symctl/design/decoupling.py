@@ -14,7 +14,18 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra import Matrix, Polynomial, Roots, conditions_of, hstack, product_of, unify
+from symctl.algebra import (
+    Matrix,
+    Polynomial,
+    PolynomialMatrix,
+    Roots,
+    block,
+    conditions_of,
+    hstack,
+    product_of,
+    unify,
+    vstack,
+)
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
@@ -117,19 +128,20 @@ class DisturbanceDecoupling(Result):
 
     def _checks(self) -> Iterator[Check]:
         S, (F, G, V) = self.system, map(kernel_matrix, (self.F, self.G, self.V))
-        closed, entry = S._A + S._B @ F, S._B @ G + self._E
-        yield (
-            "the disturbance has a zero transfer matrix",
-            resolvent_numerator(closed, entry, S._C).is_zero,
-        )
-        inside = V.solve(hstack(closed @ V, entry)) is not None
+        entry, m, open_loop = S._B @ G + self._E, S.ninputs, S._A.charpoly()
+        # The loop is closed around the open-loop resolvent, since F may hold very long numbers.
+        paths = resolvent_numerator(S._A, hstack(S._B, entry), vstack(-F, S._C))
+        loop = paths[:m, :m] + PolynomialMatrix.identity(F.field, m) * open_loop
+        joined = block([[loop, paths[:m, m:]], [paths[m:, :m], paths[m:, m:]]])
+        yield "the disturbance has a zero transfer matrix", joined.rank() == m
+        inside = V.solve(hstack(S._A @ V + S._B @ (F @ V), entry)) is not None
         yield (
             "V is invariant, holds the disturbance and lies in ker C",
             inside and (S._C @ V).is_zero,
         )
         if not self.measured:
             yield "the law does not use the disturbance", G.is_zero
-        polynomial = closed.charpoly()
+        polynomial = loop.det() * open_loop // open_loop**m
         listed = polynomial == self.poles._polynomial
         yield (
             "the poles are those of A + BF",

@@ -22,6 +22,7 @@ from symctl.systems.wording import (
     given_step,
     kernel_matrix,
     name_roots,
+    roots_in,
     shown,
     unless,
 )
@@ -208,7 +209,7 @@ def _assign(kind: Any, A: Any, other: Any, poles: Any) -> Any:
         generic = unless(conditions_of(nonzero=[rest.leading]))
         require_among(hidden, wanted, model.var, noun, generic)
     gain = controllable_gain(chains, wanted // hidden) @ pick
-    return kind(model, Roots(wanted, model.var, "Closed-loop poles"), a, b, gain)
+    return kind(model, roots_in(model, wanted, "Closed-loop poles"), a, b, gain)
 
 
 def place(A: Any, B: Any = None, poles: Any = None) -> Placement:

@@ -47,7 +47,8 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", lexer="basic", transformer=_Rules())
 
 
-def _evaluate(text: str, tokens: list[Token], evaluation: Evaluation) -> Value:
+def evaluate(text: str, tokens: list[Token], evaluation: Evaluation) -> Value:
+    """Parse the tokens of the text, with this evaluation giving each rule its value."""
     import lark
 
     parser = _parser().parse_interactive("")
@@ -68,7 +69,7 @@ def _evaluate(text: str, tokens: list[Token], evaluation: Evaluation) -> Value:
         _current.reset(reset)
 
 
-def _split_digits(tokens: list[Token]) -> list[Token]:
+def split_digits(tokens: list[Token]) -> list[Token]:
     r"""LaTeX's \frac12 takes one digit for each argument."""
     split: list[Token] = []
     for token in tokens:
@@ -95,7 +96,7 @@ def _both_signs(tokens: list[Token]) -> list[Token]:
     return [*listed[:-1], replace(tokens[-1], kind="RSQB")]
 
 
-def _head_length(tokens: list[Token], at: int) -> int:
+def head_length(tokens: list[Token], at: int) -> int:
     """The number of tokens in a `G =` or `p(s) =` that starts here; 0 if there is none."""
     kinds = ["NAME" if t.kind in _NAMES else t.kind for t in tokens[at : at + 6]]
     for head in (["NAME"], ["NAME", "LPAR", "NAME", "RPAR"]):
@@ -116,7 +117,7 @@ def assignments(text: str) -> dict[str, str]:
     starts = [
         k
         for k in top_level(tokens)
-        if _head_length(tokens, k)
+        if head_length(tokens, k)
         and (k == 0 or tokens[k - 1].kind in ("NEWLINE", "ROW", "SEMI", "COMMA", "AMPERSAND"))
     ]
     content = [k for k, t in enumerate(tokens) if t.kind not in ("NEWLINE", "ROW", "AMPERSAND")]
@@ -126,10 +127,10 @@ def assignments(text: str) -> dict[str, str]:
         return {}
     parts: dict[str, str] = {}
     for start, end in zip(starts, [*starts[1:], len(tokens)], strict=True):
-        name = tokens[start].text if _head_length(tokens, start) else ""
+        name = tokens[start].text if head_length(tokens, start) else ""
         if name in parts:
             raise pointed(text, tokens[start].start, f"{name} is given twice")
-        first = start if name in ("", "p", "P", "G") else start + _head_length(tokens, start)
+        first = start if name in ("", "p", "P", "G") else start + head_length(tokens, start)
         while end > first and tokens[end - 1].kind in ("NEWLINE", "ROW", "SEMI", "COMMA"):
             end -= 1
         parts[name] = text[tokens[first].start : tokens[end - 1].end] if first < end else ""
@@ -142,13 +143,13 @@ def parse(text: str, context: Context, arithmetic: Arithmetic | None = None) -> 
     while tokens and tokens[0].kind in ("NEWLINE", "AMPERSAND"):
         del tokens[0]
     variable = None
-    if (head := _head_length(tokens, 0)) and tokens[0].text != context.variable:
+    if (head := head_length(tokens, 0)) and tokens[0].text != context.variable:
         if head > 3 and context.variable:
             name = tokens[2].text
             variable = context.declared.get(name, sympy.Symbol(name))
             context = replace(context, variable=name)
         tokens = tokens[head:]
-    tokens = arrange(text, resolve_names(text, _split_digits(tokens), context), context)
+    tokens = arrange(text, resolve_names(text, split_digits(tokens), context), context)
     if not tokens:
         raise InputError("the expression is empty")
     if context.shape == "list" and any(token.kind == "PLUSMINUS" for token in tokens):
@@ -156,7 +157,7 @@ def parse(text: str, context: Context, arithmetic: Arithmetic | None = None) -> 
     names = {token.text for token in tokens if token.kind == "SYMBOL"}
     limits.require_within("the number of symbols", len(names), limits.SYMBOLS)
     field = field_for(context.declared.get(name, sympy.Symbol(name)) for name in names)
-    value = _evaluate(text, tokens, Evaluation(text, field, arithmetic or Arithmetic()))
+    value = evaluate(text, tokens, Evaluation(text, field, arithmetic or Arithmetic()))
     matrix = as_matrix(value.rows)
     if not value.is_matrix:
         return Entries(matrix, "scalar", variable)
@@ -175,7 +176,7 @@ class PrintedDecimal(NamedTuple):
 def printed_decimals(text: str, context: Context) -> list[PrintedDecimal]:
     """The numbers of the text that have a decimal point or an exponent, and so may be rounded."""
     tokens = tokenize(text)
-    tokens = tokens[_head_length(tokens, 0) :]
+    tokens = tokens[head_length(tokens, 0) :]
     found = []
     for token in arrange(text, resolve_names(text, tokens, context), context):
         if token.kind == "NUMBER" and not token.text.isdigit():

@@ -5,8 +5,9 @@ Text goes through the same grammar as every other input, with SymPy expressions 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import sympy
@@ -20,7 +21,7 @@ from symctl.reading.evaluation import Evaluation, Value
 from symctl.reading.layout import arrange
 from symctl.reading.names import resolve_names
 from symctl.reading.source import Token, pointed
-from symctl.reading.text import _evaluate, _head_length, _split_digits
+from symctl.reading.text import evaluate, head_length, split_digits
 from symctl.reading.tokens import tokenize
 from symctl.reading.values import read_matrix
 
@@ -30,17 +31,24 @@ _FUNCTIONS = {
     "delta": sympy.DiracDelta,
 }
 _LARGEST_POWER = 1000
+#: What stands for a number as it is written; None if it stands for itself.
+Loosen = Callable[[str | Decimal], sympy.Expr | None]
+
+
+def _as_written(_: str | Decimal) -> None:
+    return None
 
 
 class _Expressions:
     """The operations that `Evaluation` asks for, on SymPy expressions."""
 
-    def __init__(self) -> None:
-        self._exact = Arithmetic()
+    def __init__(self, loosen: Loosen) -> None:
+        self._exact, self._loosen = Arithmetic(), loosen
         self.spend = self._exact.spend
 
     def number(self, text: str) -> sympy.Expr:
-        return QQ.to_sympy(self._exact.number(text))
+        value = QQ.to_sympy(self._exact.number(text))
+        return self._loosen(text) or value
 
     def constant(self, constant: sympy.Expr) -> sympy.Expr:
         return constant
@@ -68,9 +76,9 @@ class _Expressions:
 
 
 class _TimeEvaluation(Evaluation):
-    def __init__(self, text: str, symbols: dict[str, sympy.Symbol]) -> None:
+    def __init__(self, text: str, symbols: dict[str, sympy.Symbol], loosen: Loosen) -> None:
         self._text, self._symbols = text, symbols
-        self._arithmetic: Any = _Expressions()
+        self._arithmetic: Any = _Expressions(loosen)
 
     def raise_to(self, base: Value, token: Any, exponent: Value) -> Value:
         power = self._scalar(exponent, "an exponent")
@@ -103,16 +111,18 @@ def _mark_functions(text: str, tokens: list[Token]) -> list[Token]:
     return marked
 
 
-def _parse(text: str, time: sympy.Symbol, known: dict[str, sympy.Symbol]) -> list[list[Any]]:
+def _parse(
+    text: str, time: sympy.Symbol, known: dict[str, sympy.Symbol], loosen: Loosen
+) -> list[list[Any]]:
     context = Context("matrix", time.name, known)
     tokens = tokenize(text)
-    tokens = _split_digits(tokens[_head_length(tokens, 0) :])
+    tokens = split_digits(tokens[head_length(tokens, 0) :])
     tokens = arrange(text, resolve_names(text, _mark_functions(text, tokens), context), context)
     if not tokens:
         raise InputError("the expression is empty")
     names = {token.text for token in tokens if token.kind == "SYMBOL"}
     symbols = {name: sympy.Symbol(name) for name in names} | {"e": sympy.E} | known
-    return _evaluate(text, tokens, _TimeEvaluation(text, symbols)).rows
+    return evaluate(text, tokens, _TimeEvaluation(text, symbols, loosen)).rows
 
 
 def _exact(expression: sympy.Expr) -> sympy.Expr:
@@ -120,28 +130,34 @@ def _exact(expression: sympy.Expr) -> sympy.Expr:
     return expression.xreplace({x: read_matrix(x).to_sympy()[0] for x in floats})
 
 
-def _rows(data: Any, time: sympy.Symbol, known: dict[str, sympy.Symbol]) -> list[list[Any]]:
+def _rows(
+    data: Any, time: sympy.Symbol, known: dict[str, sympy.Symbol], loosen: Loosen
+) -> list[list[Any]]:
     if isinstance(data, str):
-        return _parse(data, time, known)
+        return _parse(data, time, known, loosen)
     if hasattr(data, "tolist") and len(getattr(data, "shape", ())) > 0:
         data = data.tolist()
     if isinstance(data, sympy.Expr):
         return [[_exact(data)]]
     if not isinstance(data, list | tuple):
-        return read_matrix(data, known.values()).to_sympy().tolist()
+        rows = read_matrix(data, known.values()).to_sympy().tolist()
+        return [[loosen(data) or rows[0][0]]] if isinstance(data, Decimal) else rows
     lines = data if any(isinstance(row, list | tuple) for row in data) else [data]
     if not all(isinstance(row, list | tuple) and len(row) == len(lines[0]) for row in lines):
         raise InputError("the rows of a matrix must have the same length")
     if any(isinstance(entry, list | tuple) for row in lines for entry in row):
         raise InputError("an entry of a matrix cannot be a list")
-    return [[read_time_function(entry, time, known.values()) for entry in row] for row in lines]
+    return [[read_time_function(x, time, known.values(), loosen) for x in row] for row in lines]
 
 
 def read_time_matrix(
-    data: Any, time: sympy.Symbol, parameters: Iterable[sympy.Symbol] = ()
+    data: Any,
+    time: sympy.Symbol,
+    parameters: Iterable[sympy.Symbol] = (),
+    loosen: Loosen = _as_written,
 ) -> sympy.ImmutableMatrix:
     """A matrix of exact expressions in `time`. In text, `e` is Euler's number unless declared."""
-    rows = _rows(data, time, {symbol.name: symbol for symbol in (*parameters, time)})
+    rows = _rows(data, time, {symbol.name: symbol for symbol in (*parameters, time)}, loosen)
     matrix = sympy.ImmutableMatrix(rows)
     limits.require_within("a dimension", max(matrix.shape), limits.DIMENSION)
     if matrix.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
@@ -152,10 +168,13 @@ def read_time_matrix(
 
 
 def read_time_function(
-    data: Any, time: sympy.Symbol, parameters: Iterable[sympy.Symbol] = ()
+    data: Any,
+    time: sympy.Symbol,
+    parameters: Iterable[sympy.Symbol] = (),
+    loosen: Loosen = _as_written,
 ) -> sympy.Expr:
     """One exact expression, such as an instant or a function of `time`."""
-    matrix = read_time_matrix(data, time, parameters)
+    matrix = read_time_matrix(data, time, parameters, loosen)
     if matrix.shape != (1, 1):
         raise InputError(f"one value is needed, not a {matrix.rows}×{matrix.cols} matrix")
     return matrix[0]

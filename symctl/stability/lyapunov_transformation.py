@@ -12,11 +12,13 @@ from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, 
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.reading.time_functions import read_time_matrix
-from symctl.stability.time_varying import growth_from
+from symctl.stability.time_varying import ELAPSED, growth_from
+from symctl.systems.time.asymptotics import limit_at_infinity
+from symctl.systems.time.continuity import is_continuous
 from symctl.systems.time.expressions import denominator_conditions, is_zero, is_zero_matrix, tidy
 from symctl.systems.time.growth import all_hold
 from symctl.systems.time.transition import read_time
-from symctl.systems.time.varying import TimeVarying, is_continuous, ltv
+from symctl.systems.time.varying import TimeVarying, ltv
 
 
 @result
@@ -43,16 +45,22 @@ class LyapunovTransformation(Result):
         t, P, inverse = self.original.t, self.P, self._inverse
         if P.free_symbols - {t}:
             return None, "it depends on the parameters"
-        named = {"P": P, "its derivative": P.diff(t), "its inverse": inverse}
         try:
-            for name, matrix in named.items():
-                if not is_continuous([matrix], t, self.t0, sympy.oo):
-                    return False, f"{name} is not continuous from {self.t0} on"
+            if not is_continuous([P], t, self.t0, sympy.oo):
+                return False, f"P is not continuous from {self.t0} on"
+            if not is_continuous([sympy.Matrix([1 / _determinant(P)])], t, self.t0, sympy.oo):
+                return False, f"its inverse is not continuous from {self.t0} on"
+            if not is_continuous([P.diff(t)], t, self.t0, sympy.oo):
+                # Differentiating can leave a removable singularity, as it does in √t·sin(t).
+                near = P.diff(t).xreplace({t: self.t0 + 1 / ELAPSED})
+                if any(limit_at_infinity(x, ELAPSED) in (sympy.oo, -sympy.oo) for x in near):
+                    return False, f"its derivative is not continuous from {self.t0} on"
+                return None, "its derivative may not be continuous"
         except UndecidedError as error:
             return None, str(error)
         verdicts = {
-            name: all_hold(growth_from(entry, t, self.t0).bounded for entry in named[name])
-            for name in ("P", "its inverse")
+            name: all_hold(growth_from(entry, t, self.t0).bounded for entry in matrix)
+            for name, matrix in (("P", P), ("its inverse", inverse))
         }
         for wanted, words in ((False, "is unbounded"), (None, "could not be bounded")):
             for name, verdict in verdicts.items():
@@ -115,7 +123,15 @@ class LyapunovTransformation(Result):
 
 def _simplest(expression: sympy.Expr) -> sympy.Expr:
     plain = tidy(expression)
-    return min(plain, sympy.simplify(plain), key=sympy.count_ops) if plain.args else plain
+    short = min(plain, sympy.simplify(plain), key=sympy.count_ops) if plain.args else plain
+    try:
+        return short if is_zero(short - plain) else plain
+    except UndecidedError:
+        return plain
+
+
+def _determinant(P: sympy.MatrixBase) -> sympy.Expr:
+    return _simplest(P.det(method="berkowitz"))
 
 
 def lyapunov_transformation(S: Any, P: Any, *, t0: Any = 0) -> LyapunovTransformation:
@@ -135,7 +151,7 @@ def lyapunov_transformation(S: Any, P: Any, *, t0: Any = 0) -> LyapunovTransform
     change, n = read_time_matrix(P, model.t, model.parameters), model.nstates
     if change.shape != (n, n):
         raise InputError(f"P is {change.rows}×{change.cols} but A is {n}×{n}")
-    determinant = _simplest(change.det(method="berkowitz"))
+    determinant = _determinant(change)
     if is_zero(determinant):
         raise InputError("P is singular, so it is not a change of state")
     inverse = (change.adjugate() / determinant).applyfunc(_simplest)

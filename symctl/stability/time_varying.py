@@ -14,17 +14,11 @@ from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, T
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.systems.statespace import StateSpace, ss
+from symctl.systems.time.continuity import is_continuous, require_continuous
 from symctl.systems.time.expressions import fresh_symbol, integral, tidy
 from symctl.systems.time.growth import Growth, all_hold, growth_of, split_terms
 from symctl.systems.time.transition import read_time, transition
-from symctl.systems.time.varying import (
-    NOW,
-    THEN,
-    TimeVarying,
-    is_continuous,
-    ltv,
-    require_continuous,
-)
+from symctl.systems.time.varying import NOW, THEN, TimeVarying, ltv
 
 #: The time since the start.
 ELAPSED = sympy.Dummy("t", positive=True)
@@ -79,8 +73,8 @@ def _is_bounded_for_all_starts(entry: sympy.Expr, start: sympy.Expr) -> bool:
         if own.bounded and other.bounded:
             return True
         # If |a| never increases, |a(t) c(τ)| is at most |a(τ) c(τ)|.
-        falling = _sign(a.diff(NOW) * a, NOW, start) == -1
-        return falling and bool(growth_from(a * c.xreplace({THEN: NOW}), NOW, start).bounded)
+        falling = own.bounded and _sign(a.diff(NOW) * a, NOW, start) == -1
+        return bool(falling and growth_from(a * c.xreplace({THEN: NOW}), NOW, start).bounded)
 
     pairs = _products(entry)
     return pairs is not None and all(is_bounded(*pair) for pair in pairs)

@@ -18,7 +18,14 @@ from symctl.core.result import Check, Result, result
 from symctl.systems.eigenvectors import at_each_root, eigenvectors, vanishes_at_roots
 from symctl.systems.reduction import annihilator, reachable_subspace
 from symctl.systems.statespace import StateSpace, state_model
-from symctl.systems.wording import LARGEST_SHOWN, counted, given_step, kernel_matrix, shown
+from symctl.systems.wording import (
+    LARGEST_SHOWN,
+    counted,
+    given_step,
+    kernel_matrix,
+    roots_in,
+    shown,
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +88,9 @@ class _RankTest(Result):
     def hidden_modes(self) -> Roots:
         """The uncontrollable or the unobservable modes, with multiplicity."""
         title = f"Un{self._adjective} modes"
-        return Roots(self._quotient[1].charpoly(), self.system.var, title)
+        return roots_in(
+            self.system, self._quotient[1].charpoly(), title, conditions=self._conditions
+        )
 
     def _turned(self, matrix: Any) -> Any:
         return matrix.T if self._dual else matrix

@@ -12,7 +12,6 @@ import sympy
 
 from symctl.algebra import (
     Matrix,
-    Origin,
     Polynomial,
     RationalFunction,
     RationalMatrix,
@@ -26,7 +25,7 @@ from symctl.core.limits import require_within
 from symctl.core.result import Check
 from symctl.systems.reduction import minimal_part
 from symctl.systems.statespace import StateSpace, state_model
-from symctl.systems.wording import determinant_of
+from symctl.systems.wording import determinant_of, roots_in
 
 _MOST_MINORS = 20_000
 _SAMPLE_GAINS = 12
@@ -161,4 +160,11 @@ def decentralized_fixed_modes(S: Any, blocks: Sequence[Any]) -> Roots:
         data = (model._A, model._B, model._C, model._D, movable, *tops)
         return conditions_of(*data, nonzero=[coprimeness(mixed, movable)])
 
-    return Roots(fixed, var, "Decentralised fixed modes", Origin(derive, checks, conditions))
+    return roots_in(
+        model,
+        fixed,
+        "Decentralised fixed modes",
+        derive=derive,
+        checks=checks,
+        conditions=conditions,
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import sympy
 
@@ -39,25 +39,39 @@ def null_vectors(P: PolynomialMatrix, factor: Polynomial) -> PolynomialMatrix:
 
 
 def at_each_root(
-    vectors: PolynomialMatrix, factor: Polynomial
+    vectors: PolynomialMatrix, factor: Polynomial, *, scaled: bool = True
 ) -> Iterator[tuple[sympy.Expr, sympy.ImmutableMatrix]]:
-    """Each root of the irreducible factor, with the matrix evaluated there."""
-    name = sympy.Dummy("x")
-    for root in Roots(factor, name):
-        if factor.degree < 3:
-            yield root, _led_by_one(vectors, factor).to_sympy(root).expand()
-        else:
-            entries = [unevaluated_value(entry, root) for entry in vectors.entries()]
-            yield root, sympy.ImmutableMatrix(*vectors.shape, entries)
+    """Each root of the irreducible factor, with the matrix evaluated there.
+
+    If `scaled`, the columns are only directions, and may be scaled to look simple.
+    """
+    roots = Roots(factor, sympy.Dummy("x"))
+    if factor.degree < 3:
+        vectors = _led_by_one(vectors, factor) if scaled else vectors
+        yield from ((root, vectors.to_sympy(root).expand()) for root in roots)
+        return
+    # The coefficients may be very long, so they are converted once for all the roots.
+    values = [list(map(vectors.field.to_sympy, x.coefficients)) for x in vectors.entries()]
+    for root in roots:
+        powers = _powers(root, max(map(len, values), default=0))
+        entries = [_combination(coefficients, powers) for coefficients in values]
+        yield root, sympy.ImmutableMatrix(*vectors.shape, entries)
+
+
+def _powers(root: sympy.Expr, count: int) -> list[sympy.Expr | None]:
+    return [None, root, *(sympy.Pow(root, k, evaluate=False) for k in range(2, count))]
+
+
+def _combination(values: Iterable[sympy.Expr], powers: list[sympy.Expr | None]) -> sympy.Expr:
+    pairs = zip(values, powers, strict=False)
+    terms = (c if x is None else sympy.Mul._from_args((c, x), True) for c, x in pairs if c)
+    return sympy.Add._from_args(tuple(terms), True)
 
 
 def unevaluated_value(polynomial: Polynomial, root: sympy.Expr) -> sympy.Expr:
     """The polynomial at a `CRootOf`, built without the questions that make SymPy isolate it."""
-    higher = (sympy.Pow(root, k, evaluate=False) for k in range(2, polynomial.degree + 1))
     values = map(polynomial.field.to_sympy, polynomial.coefficients)
-    pairs = zip(values, [None, root, *higher], strict=False)
-    terms = (c if x is None else sympy.Mul(c, x, evaluate=False) for c, x in pairs if c != 0)
-    return sympy.Add(*terms, evaluate=False)
+    return _combination(values, _powers(root, polynomial.degree + 1))
 
 
 def _led_by_one(vectors: PolynomialMatrix, factor: Polynomial) -> PolynomialMatrix:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
 from symctl.algebra import (
-    Element,
     Matrix,
     Polynomial,
     PolynomialMatrix,
@@ -15,14 +15,16 @@ from symctl.algebra import (
     ResidueField,
     block_diagonal,
     hstack,
+    unify,
     vstack,
 )
 from symctl.core.errors import InputError
 from symctl.reading import StateData
 from symctl.systems.connections import states
+from symctl.systems.eigenvectors import at_each_root
 from symctl.systems.reduction import similar
 from symctl.systems.time.motion import partial_fractions, trace_at_roots
-from symctl.systems.wording import name_roots
+from symctl.systems.wording import kernel_matrix, name_roots
 
 # Each further square root doubles the degree of the field.
 _MOST_RADICALS = 4
@@ -30,13 +32,31 @@ _MOST_RADICALS = 4
 
 @dataclass(frozen=True)
 class ResidueBlock:
-    """The residue R(λ) at the roots λ of an irreducible factor, its rank, and their realisation."""
+    """The residue R(λ) = C(λ) B(λ) at the roots λ of an irreducible factor, and its model."""
 
     factor: Polynomial
     residue: PolynomialMatrix
-    rank: int
-    minor: Element
+    C: PolynomialMatrix
+    B: PolynomialMatrix
     data: StateData
+
+    @property
+    def rank(self) -> int:
+        return self.B.nrows
+
+
+@dataclass(frozen=True)
+class DiagonalForm:
+    """Gilbert's matrices with the poles themselves, as radicals or `CRootOf`, on the diagonal of A.
+
+    Attributes:
+        A: The diagonal state matrix, and likewise `B`, `C` and `D`.
+    """
+
+    A: sympy.ImmutableMatrix
+    B: sympy.ImmutableMatrix
+    C: sympy.ImmutableMatrix
+    D: sympy.ImmutableMatrix
 
 
 def _residue_block(f: Polynomial, residue: PolynomialMatrix) -> ResidueBlock:
@@ -54,8 +74,9 @@ def _residue_block(f: Polynomial, residue: PolynomialMatrix) -> ResidueBlock:
         Matrix(field, right),
         hstack(*left),
     )
-    minor = f.resultant(at_root.rank_minor().polynomial) if field.parameters else field.one
-    return ResidueBlock(f, residue, len(pivots), minor, StateData(A, B, C, C @ B * 0))
+    rows = ([x.polynomial for x in row] for row in form.rows[: len(pivots)])
+    factors = residue[:, pivots], PolynomialMatrix(field, rows)
+    return ResidueBlock(f, residue, *factors, StateData(A, B, C, C @ B * 0))
 
 
 def _modal_change(f: Polynomial, real: bool) -> sympy.Matrix | None:
@@ -100,3 +121,35 @@ def gilbert(blocks: list[ResidueBlock], D: Matrix, real: bool) -> StateData:
             parts.append(similar(block.data, P))
     A = block_diagonal(*(part.A for part in parts))
     return states(A, vstack(*(part.B for part in parts)), hstack(*(part.C for part in parts)), D)
+
+
+def diagonal_form(blocks: list[ResidueBlock], D: Matrix) -> DiagonalForm:
+    """One state for each pole and each unit of its residue's rank, whatever field that needs."""
+    poles: list[sympy.Expr] = []
+    inputs: list[sympy.Expr] = []
+    outputs: list[sympy.Expr] = []
+    for block in blocks:
+        for pole, both in at_each_root(hstack(block.B, block.C.T), block.factor, scaled=False):
+            poles += [pole] * block.rank
+            inputs += both[:, : D.ncols].flat()
+            outputs += both[:, D.ncols :].flat()
+    n = len(poles)
+    A = sympy.ImmutableMatrix(n, n, lambda i, j: poles[i] if i == j else 0)
+    B, C = sympy.ImmutableMatrix(n, D.ncols, inputs), sympy.ImmutableMatrix(n, D.nrows, outputs)
+    return DiagonalForm(A, B, C.T, D.to_sympy())
+
+
+def parts_by_factor(system: Any, factors: list[Polynomial]) -> list[StateData] | None:
+    """The public matrices of a model as uncoupled parts, one annihilated by each factor.
+
+    Each part is read into its own small field. None if the model does not split so.
+    """
+    A, groups = system.A, [list[int]() for _ in factors]
+    for linked in A.connected_components():
+        own = kernel_matrix(A[linked, linked])
+        place = next((k for k, f in enumerate(factors) if own.apply(f).is_zero), None)
+        if place is None:
+            return None
+        groups[place] += linked
+    parts = (unify(*map(kernel_matrix, (A[x, x], system.B[x, :], system.C[:, x]))) for x in groups)
+    return [StateData(a, b, c, c @ b * 0) for a, b, c in parts]

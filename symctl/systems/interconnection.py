@@ -48,7 +48,9 @@ def read_systems(named: dict[str, Any], dt: Any = 0) -> list[Any]:
     in_states = [isinstance(system, StateSpace) for system in systems]
     if any(in_states) and all(isinstance(x, StateSpace) or x.is_proper for x in systems):
         return [_model(ss(x)._exact_(), shared, [ss(x)]) for x in systems]
-    return [TransferMatrix._of(tf(x)._matrix, leader.var, shared) for x in systems]
+    # Whatever is built from these is rounded if any one of them is.
+    exact = all(system.exact for system in systems)
+    return [TransferMatrix._of(tf(x)._matrix, leader.var, shared, exact) for x in systems]
 
 
 def _model(data: StateData, dt: Any, parts: list[StateSpace]) -> StateSpace:

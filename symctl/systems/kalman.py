@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra import Element, Matrix, Roots, conditions_of, hstack
+from symctl.algebra import Element, Matrix, Roots, conditions_of, hstack, unify
 from symctl.algebra.krylov import krylov_labels
 from symctl.core.document import Fact, Math, Report, Sentence, Step
 from symctl.core.result import Check, Result, result
@@ -26,6 +26,7 @@ from symctl.systems.wording import (
     kernel_matrix,
     kernel_model,
     model_blocks,
+    roots_in,
     shown,
 )
 
@@ -52,6 +53,15 @@ def is_similar(old: StateData, new: StateData, P: Matrix) -> bool:
     """Whether `new` is `old` in the state P x."""
     same = (P @ old.A, P @ old.B, old.C, old.D) == (new.A @ P, new.B, new.C @ P, new.D)
     return same and P.is_square and P.rank() == P.nrows
+
+
+def forbidden_entries(A: Matrix, B: Matrix, C: Matrix, sizes: Iterable[int]) -> Matrix:
+    """The row of the entries that are zero in a decomposition whose parts have these sizes."""
+    A, B, C = unify(A, B, C)
+    parts = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+    blocks = [A[parts[i], parts[j]] for i, j in _ZERO_BLOCKS]
+    blocks += [B[parts[2], :], B[parts[3], :], C[:, parts[1]], C[:, parts[3]]]
+    return Matrix(A.field, [[x for block in blocks for x in block.entries()]])
 
 
 @result
@@ -92,9 +102,12 @@ class KalmanDecomposition(Result):
     @cached_property
     def modes(self) -> tuple[Roots, ...]:
         """The modes of each of the four parts."""
-        A, var = self.system._A, self.original.var
+        A = self.system._A
         pairs = zip(self._parts, _PARTS, strict=True)
-        return tuple(Roots(A[part, part].charpoly(), var, title) for part, title in pairs)
+        return tuple(
+            roots_in(self.original, A[part, part].charpoly(), title, conditions=self._conditions)
+            for part, title in pairs
+        )
 
     @cached_property
     def minimal(self) -> StateSpace:
@@ -114,9 +127,8 @@ class KalmanDecomposition(Result):
             "the model is the original in the state P x",
             is_similar(self.original._exact_(), new, kernel_matrix(self.P)),
         )
-        zeros = [new.A[parts[i], parts[j]] for i, j in _ZERO_BLOCKS]
-        zeros += [new.B[parts[2].start :, :], new.C[:, parts[1]], new.C[:, parts[3]]]
-        yield "the blocks that must be zero are", all(part.is_zero for part in zeros)
+        zeros = forbidden_entries(new.A, new.B, new.C, self.sizes)
+        yield "the blocks that must be zero are", zeros.is_zero
         yield "the sizes add up", sum(self.sizes) == new.A.nrows
         reached, states = slice(parts[1].stop), range(new.A.nrows)
         seen = [*states[parts[0]], *states[parts[2]]]

@@ -64,6 +64,8 @@ class LyapunovEquation(Result):
     _Q: Matrix
     _X: Matrix
     dt: Any
+    # As it was given, so that the result of a rounded model is not exact.
+    _given: Any = None
 
     _fields = ("X",)
 
@@ -149,7 +151,7 @@ def lyapunov_equation(A: Any, Q: Any = None, *, dt: Any = 0) -> LyapunovEquation
     if q.shape != a.shape:
         raise InputError(f"Q is {q.size_text} but A is {a.size_text}: they need the same size")
     a, q = unify(a, q)
-    return LyapunovEquation(a, q, solve_lyapunov(a, q, dt), dt)
+    return LyapunovEquation(a, q, solve_lyapunov(a, q, dt), dt, A)
 
 
 def lyapunov(A: Any, Q: Any = None, *, dt: Any = 0) -> sympy.ImmutableMatrix:

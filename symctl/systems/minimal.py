@@ -16,7 +16,7 @@ from symctl.systems.loading import as_system
 from symctl.systems.reduction import column_realisation, controllable_part, minimal_part
 from symctl.systems.resolvent import transfer_of
 from symctl.systems.statespace import StateSpace, ss
-from symctl.systems.wording import counted, kernel_model, model_blocks
+from symctl.systems.wording import counted, kernel_model, model_blocks, roots_in
 
 
 class MinimalRealization(DerivedModel):
@@ -33,7 +33,7 @@ class MinimalRealization(DerivedModel):
     def removed(self) -> Roots:
         """The modes of `original` that were hidden, and are gone."""
         polynomial = self.original._A.charpoly() // self._A.charpoly()
-        return Roots(polynomial, self.var, "Removed modes")
+        return roots_in(self, polynomial, "Removed modes", conditions=self._conditions)
 
     def _conditions(self) -> Iterable[sympy.Expr]:
         S = self.original

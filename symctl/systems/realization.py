@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Matrix, PolynomialMatrix, RationalMatrix, Roots, block, conditions_of
+from symctl.algebra.krylov import krylov_labels
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.core.limits import DEGREE, require_within
@@ -20,16 +21,31 @@ from symctl.polymatrix.row_basis import popov_basis, right_quotient
 from symctl.polymatrix.shapes import is_reduced
 from symctl.reading import StateData, read_dt, read_polynomial_matrix
 from symctl.systems.connections import states
+from symctl.systems.eigenvectors import vanishes_at_roots
 from symctl.systems.fractions import MatrixFraction
-from symctl.systems.gilbert import ResidueBlock, gilbert, residue_blocks
+from symctl.systems.gilbert import (
+    DiagonalForm,
+    ResidueBlock,
+    diagonal_form,
+    gilbert,
+    parts_by_factor,
+    residue_blocks,
+)
 from symctl.systems.kalman import is_minimal
 from symctl.systems.loading import as_system
 from symctl.systems.luenberger import controller_form
-from symctl.systems.reduction import dual, minimal_part
+from symctl.systems.reduction import dual, minimal_part, minimal_realisation
 from symctl.systems.resolvent import transfer_of
 from symctl.systems.statespace import StateSpace
 from symctl.systems.transfer import TransferMatrix, tf
-from symctl.systems.wording import LARGEST_SHOWN, counted, kernel_model, model_blocks, shown
+from symctl.systems.wording import (
+    LARGEST_SHOWN,
+    counted,
+    kernel_matrix,
+    kernel_model,
+    model_blocks,
+    shown,
+)
 
 _TITLES = {
     "gilbert": "Gilbert's realisation",
@@ -122,6 +138,44 @@ class GilbertRealization(Realization):
 
     _blocks: list[ResidueBlock]
 
+    @cached_property
+    def diagonal(self) -> DiagonalForm:
+        """The matrices with a diagonal A, for poles of any degree. They may be complex."""
+        return diagonal_form(self._blocks, self.G._matrix.at_infinity())
+
+    def _checks(self) -> Iterator[Check]:
+        G = self.G._matrix
+        parts = parts_by_factor(self.system, [f for f, _ in G.denominator.factors()])
+        yield "A has a block for each factor of the denominator", parts is not None
+        if parts is None:
+            return
+        total = sum((transfer_of(x).narrowed() for x in parts), kernel_matrix(self.system.D))
+        yield "the model has this transfer matrix", (total - G).is_zero
+        yield "the order is its number of states", self.order == self.system.A.rows
+        # Parts that share no mode are minimal together if each is.
+        yield (
+            "the model is controllable and observable",
+            self.minimal and all(map(is_minimal, parts)),
+        )
+        yield (
+            "the factors of each residue multiply to it",
+            all(vanishes_at_roots(x.C @ x.B - x.residue, x.factor) for x in self._blocks),
+        )
+        if "diagonal" in vars(self):
+            expected = diagonal_form(self._blocks, G.at_infinity())
+            yield "the diagonal form holds those factors at each pole", self.diagonal == expected
+
+    def _report(self) -> Report:
+        plain = super()._report()
+        if self.order > LARGEST_SHOWN or all(x.factor.degree < 3 for x in self._blocks):
+            return plain
+        note = (
+            "Conjugate poles share a companion block, which keeps radicals out of the model. "
+            "In the diagonal form each pole has its own states, which give it its residue."
+        )
+        lines = (line for pair in enumerate(self._blocks, 1) for line in self._residue_lines(*pair))
+        return Report(plain.title, plain.verdict, [*plain.blocks, note, *lines])
+
     def _residue_lines(self, k: int, part: ResidueBlock) -> Iterator[Block]:
         root = sympy.Symbol("lambda")
         if part.factor.degree == 1:
@@ -131,6 +185,9 @@ class GilbertRealization(Realization):
             template = f"At each root {{}} of {{}} the residue has rank {part.rank}."
             yield Sentence(template, root, part.factor.to_sympy(self.G.var))
         yield Equation(sympy.Symbol(f"R_{k}"), part.residue.to_sympy(root))
+        if part.residue.shape != (1, 1):
+            yield Equation(sympy.Symbol(f"C_{k}"), part.C.to_sympy(root))
+            yield Equation(sympy.Symbol(f"B_{k}"), part.B.to_sympy(root))
 
     def _derive(self) -> Iterator[Step]:
         var = self.G.var
@@ -228,7 +285,7 @@ class FractionRealization(Realization):
 
 
 def _wrap(G: TransferMatrix, data: StateData) -> StateSpace:
-    return StateSpace._of(data.A, data.B, data.C, data.D, G.dt)
+    return StateSpace._of(data.A, data.B, data.C, data.D, G.dt, G.exact)
 
 
 def _by_hankel(G: TransferMatrix) -> Realization:
@@ -236,10 +293,15 @@ def _by_hankel(G: TransferMatrix) -> Realization:
     series = markov_series(G._matrix, 2 * r + 1)
     D = series[0]
     H = block([D[:, :0], *series[i + 1 : i + r + 1]] for i in range(r + 1))
-    form, rows = H.T.rref()
-    weights = form[: len(rows), :].T  # Each row of H in terms of the independent ones.
-    B = H[rows, :m] if r else D[:0, :]
-    data = states(weights[[i + p for i in rows], :], B, weights[:p, :], D)
+    # H is the product of the observability and controllability matrices of a minimal model,
+    # whose short numbers tell at little cost which rows and columns are independent.
+    model = minimal_realisation(G._matrix)[0]
+    rows = [k * p + i for k, i in krylov_labels(model.A.T, model.C.T)]
+    columns = [k * m + j for k, j in krylov_labels(model.A, model.B)]
+    wanted = [*range(p), *(i + p for i in rows)]
+    # The first block of rows, and those one block below the states, in terms of the states.
+    weights = H[rows, columns].T.solve(H[wanted, columns].T).T
+    data = states(weights[p:, :], H[rows, :m] if r else D[:0, :], weights[:p, :], D)
     return HankelRealization(G, "hankel", _wrap(G, data), series, H, rows)
 
 
@@ -289,7 +351,8 @@ def realize(
     Args:
         G: Any proper system; or the result of `right_mfd` or `left_mfd`; or a numerator matrix.
         method: "gilbert", for simple poles, gives a diagonal A with a real 2×2 block for each
-            complex pair. "hankel" works from the Markov parameters. "mfd", the default, gives
+            complex pair; where poles need more than square roots, the diagonal matrices are in
+            `.diagonal`. "hankel" works from the Markov parameters. "mfd", the default, gives
             the controller form of a right fraction or the observer form of a left one.
         denominator: With G as N, the M of a fraction. The order is the degree of det M, which
             is minimal only if the fraction is coprime.

@@ -8,6 +8,7 @@ from symctl.algebra import (
     Element,
     Matrix,
     Polynomial,
+    PolynomialMatrix,
     RationalMatrix,
     block_diagonal,
     hstack,
@@ -18,6 +19,9 @@ from symctl.algebra import (
 from symctl.algebra.krylov import krylov_columns, krylov_labels
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.reading import StateData
+
+# Above this degree, removing the states that several columns share makes very long numbers.
+_HIGH_DEGREE = 20
 
 
 def reachable_subspace(A: Matrix, B: Matrix) -> tuple[Matrix, list[int], Element]:
@@ -100,7 +104,22 @@ def column_realisation(G: RationalMatrix) -> StateData:
     return StateData(block_diagonal(*states), block_diagonal(*inputs), hstack(*outputs), D)
 
 
+def _factor_by_factor(G: RationalMatrix) -> StateData:
+    """Minimal realisations of the partial fractions, which share no pole, side by side."""
+    parts = []
+    for f, k in G.denominator.factors():
+        power = f**k
+        weight = (G.denominator // power).inverse_modulo(power)
+        rows = ([entry % power * weight % power for entry in row] for row in G.numerator.rows)
+        top = PolynomialMatrix(G.field, rows)
+        parts.append(dual(controllable_part(dual(column_realisation(top / power)))[0]))
+    A, B = block_diagonal(*(x.A for x in parts)), vstack(*(x.B for x in parts))
+    return StateData(A, B, hstack(*(x.C for x in parts)), G.at_infinity())
+
+
 def minimal_realisation(G: RationalMatrix) -> tuple[StateData, list[Element]]:
     """A minimal realisation of a proper matrix, and the minors that keep it minimal."""
+    if G.ncols > 1 and G.denominator.degree > _HIGH_DEGREE and not G.field.parameters:
+        return _factor_by_factor(G), []
     observable, minor = controllable_part(dual(column_realisation(G)))
     return dual(observable), [minor]

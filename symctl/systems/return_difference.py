@@ -20,6 +20,7 @@ from symctl.systems.loading import System
 from symctl.systems.spectrum import modes, poles
 from symctl.systems.statespace import StateSpace, ss
 from symctl.systems.transfer import TransferMatrix, tf
+from symctl.systems.wording import roots_in
 
 _OPEN = Math("Δ_open", r"\Delta_{\mathrm{open}}")
 _CLOSED = Math("Δ_closed", r"\Delta_{\mathrm{closed}}")
@@ -70,7 +71,7 @@ class ReturnDifference(Result):
     @cached_property
     def modes(self) -> Roots:
         """The roots of `closed_loop`."""
-        return Roots(self._closed_loop, self.R.var, "Closed-loop modes")
+        return roots_in(self.G if self.K.exact else self.K, self._closed_loop, "Closed-loop modes")
 
     @property
     def stable(self) -> bool:

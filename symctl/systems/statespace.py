@@ -29,7 +29,7 @@ from symctl.reading import (
 from symctl.systems import connections, conversion
 from symctl.systems.reduction import dual, minimal_realisation, similar
 from symctl.systems.resolvent import transfer_of
-from symctl.systems.transfer import TransferMatrix, read_operand
+from symctl.systems.transfer import TransferMatrix, is_rounded, read_operand
 
 
 class StateSpace(Immutable):
@@ -68,7 +68,7 @@ class StateSpace(Immutable):
     @property
     def exact(self) -> bool:
         """False for a model that symctl rounded, and for any connection that includes one."""
-        return not self.__dict__.get("_rounded")
+        return not is_rounded(self)
 
     def _exact_(self) -> StateData:
         return StateData(self._A, self._B, self._C, self._D, self.dt)
@@ -79,7 +79,7 @@ class StateSpace(Immutable):
 
     @cached_property
     def _transfer(self) -> TransferMatrix:
-        return TransferMatrix._of(transfer_of(self._exact_()), self.var, self.dt)
+        return TransferMatrix._of(transfer_of(self._exact_()), self.var, self.dt, self.exact)
 
     @cached_property
     def A(self) -> sympy.ImmutableMatrix:
@@ -181,7 +181,7 @@ class StateSpace(Immutable):
         if isinstance(operand, FunctionData) and not operand.matrix.is_proper:
             return improper(self._transfer, self._transfer._operand(other))
         data = connect(self._exact_(), ss(problem)._exact_())
-        exact = self.exact and getattr(other, "exact", True)
+        exact = self.exact and not is_rounded(other)
         return self._of(data.A, data.B, data.C, data.D, dt, exact)
 
     def __neg__(self) -> StateSpace:
@@ -306,7 +306,7 @@ def ss(
         if not exact.matrix.is_proper:
             raise InputError("an improper transfer matrix has no state-space realisation")
         exact = minimal_realisation(exact.matrix)[0]
-    return StateSpace._of(exact.A, exact.B, exact.C, exact.D, problem.dt)
+    return StateSpace._of(exact.A, exact.B, exact.C, exact.D, problem.dt, not is_rounded(A))
 
 
 def state_model(data: Any, purpose: str) -> StateSpace:
@@ -317,4 +317,4 @@ def state_model(data: Any, purpose: str) -> StateSpace:
     exact, is_model = problem._exact_(), hasattr(data, "dt") and problem is not data
     if isinstance(exact, FunctionData) and exact.matrix.is_constant and not is_model:
         raise InputError(f"{purpose} needs a system, not one matrix; build it with ss(A, B, C)")
-    return ss(problem)
+    return ss(data if is_rounded(data) else problem)

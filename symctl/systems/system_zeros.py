@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import sympy
 
 from symctl.algebra import (
+    Origin,
     Polynomial,
     PolynomialMatrix,
     Roots,
@@ -28,7 +29,7 @@ from symctl.systems.geometry import OutputNulling, output_nulling
 from symctl.systems.kalman import KalmanDecomposition, kalman_decomposition
 from symctl.systems.reduction import dual, reachable_subspace
 from symctl.systems.statespace import StateSpace, state_model
-from symctl.systems.wording import LARGEST_SHOWN, shown
+from symctl.systems.wording import LARGEST_SHOWN, roots_in, shown
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,16 @@ def _null_space(nulling: OutputNulling, factor: Polynomial) -> PolynomialMatrix:
     return vstack(x, nulling.F @ x + nulling.L @ found[order:, :])
 
 
+def _nulling_conditions(found: OutputNulling) -> tuple[sympy.Expr, ...]:
+    """What keeps the ranks that decide the zeros."""
+    S = found.data
+    if not S.A.field.parameters:
+        return ()
+    basis, _, minor = reachable_subspace(found.A, found.B)
+    defined = (S.A, S.B, S.C, S.D, found.basis, found.F, found.L, basis, *found.constraints)
+    return conditions_of(*defined, nonzero=[*found.minors, minor])
+
+
 @result
 class InvariantZeros(Roots):
     """The result of `invariant_zeros`: `Roots`, with directions and the other kinds of zero."""
@@ -82,6 +93,10 @@ class InvariantZeros(Roots):
         "output_decoupling",
         "transmission",
     )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # `Roots` would keep the polynomial alone.
+        return invariant_zeros, (self._system,)
 
     @property
     def normal_rank(self) -> int:
@@ -99,7 +114,12 @@ class InvariantZeros(Roots):
 
     def _modes_of(self, parts: list[int], title: str) -> Roots:
         modes = (self._parts.modes[k]._polynomial for k in parts)
-        return Roots(product_of(self._system._field, modes), self._var, title)
+        return roots_in(
+            self._system,
+            product_of(self._system._field, modes),
+            title,
+            conditions=self._parts._conditions,
+        )
 
     @cached_property
     def input_decoupling(self) -> Roots:
@@ -125,7 +145,15 @@ class InvariantZeros(Roots):
     @cached_property
     def transmission(self) -> Roots:
         """The zeros of the transfer matrix, which are the invariant zeros of its minimal part."""
-        return Roots(self._minimal_nulling.zero_polynomial, self._var, "Transmission zeros")
+        return roots_in(
+            self._system,
+            self._minimal_nulling.zero_polynomial,
+            "Transmission zeros",
+            conditions=lambda: (
+                *self._parts.conditions,
+                *_nulling_conditions(self._minimal_nulling),
+            ),
+        )
 
     @cached_property
     def _vectors(self) -> list[tuple[Polynomial, PolynomialMatrix, PolynomialMatrix]]:
@@ -149,12 +177,7 @@ class InvariantZeros(Roots):
         )
 
     def _conditions(self) -> Iterable[sympy.Expr]:
-        S, found = self._system, self._nulling
-        if not S._field.parameters:
-            return ()
-        basis, _, minor = reachable_subspace(found.A, found.B)
-        defined = (S._A, S._B, S._C, S._D, found.basis, found.F, found.L, basis, *found.constraints)
-        return conditions_of(*defined, nonzero=[*found.minors, minor])
+        return _nulling_conditions(self._nulling)
 
     def _checks(self) -> Iterator[Check]:
         S, R = self._system, system_matrix(self._system._exact_())
@@ -248,5 +271,10 @@ def invariant_zeros(S: Any) -> InvariantZeros:
     model = state_model(S, "invariant_zeros")
     nulling = output_nulling(model._exact_())
     return InvariantZeros(
-        nulling.zero_polynomial, model.var, "Invariant zeros", _system=model, _nulling=nulling
+        nulling.zero_polynomial,
+        model.var,
+        "Invariant zeros",
+        Origin(exact=model.exact),
+        _system=model,
+        _nulling=nulling,
     )

@@ -9,7 +9,7 @@ import sympy
 
 from symctl.algebra import RationalFunction, RationalMatrix, field_of
 from symctl.algebra.grid import FunctionGrid
-from symctl.core.document import Listing
+from symctl.core.document import Equation, Listing, Report
 from symctl.core.errors import InputError, SymctlError
 from symctl.core.symbols import default_variable
 from symctl.polymatrix.base import FunctionMatrix
@@ -32,6 +32,11 @@ from symctl.systems import conversion
 from symctl.systems.resolvent import transfer_of
 
 
+def is_rounded(model: Any) -> bool:
+    """Whether this is a model that symctl rounded, or one that was built from such a model."""
+    return getattr(model, "__dict__", {}).get("_rounded") is True
+
+
 class TransferMatrix(FunctionMatrix):
     """A matrix of rational functions in lowest terms, with a time base `dt`. Build it with `tf`.
 
@@ -48,26 +53,32 @@ class TransferMatrix(FunctionMatrix):
     dt: Any
 
     def __init__(self, data: Any, dt: Any = 0) -> None:
-        model = tf(data, dt=dt)
-        self.__dict__.update(_matrix=model._matrix, var=model.var, dt=model.dt)
+        self.__dict__.update(tf(data, dt=dt).__dict__)
 
     @classmethod
-    def _of(cls, matrix: Any, var: sympy.Symbol, dt: Any) -> TransferMatrix:
+    def _of(cls, matrix: Any, var: sympy.Symbol, dt: Any, exact: bool = True) -> TransferMatrix:
         """Wrap a kernel matrix."""
         wrapped = cls.__new__(cls)
-        wrapped.__dict__.update(_matrix=RationalMatrix.of(matrix), var=var, dt=dt)
+        wrapped.__dict__.update(
+            _matrix=RationalMatrix.of(matrix), var=var, dt=dt, _rounded=not exact
+        )
         return wrapped
 
     def _like(self, matrix: FunctionGrid) -> Any:
-        return self._of(matrix, self.var, self.dt)
+        return self._of(matrix, self.var, self.dt, self.exact)
+
+    @property
+    def exact(self) -> bool:
+        """False for a model that symctl rounded, and for any connection that includes one."""
+        return not is_rounded(self)
 
     def _exact_(self) -> FunctionData:
         return FunctionData(self._matrix, self.var, self.dt)
 
     def _operand(self, other: Any) -> TransferMatrix:
         """Another system, or raw data read in this one's variable and time base."""
-        if isinstance(other, TransferMatrix):
-            return other
+        if isinstance(other, TransferMatrix) or is_rounded(other):
+            return tf(other)
         return tf(read_operand(other, self.var, self.dt, self._matrix.field.parameters))
 
     def _operate(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
@@ -75,7 +86,8 @@ class TransferMatrix(FunctionMatrix):
             return NotImplemented  # The state-space operand keeps its hidden modes.
         operand = self._operand(other)
         dt = common_dt(self.dt, operand.dt)
-        return self._of(operation(self._matrix, operand._matrix), self.var, dt)
+        exact = self.exact and not is_rounded(other)
+        return self._of(operation(self._matrix, operand._matrix), self.var, dt, exact)
 
     def __eq__(self, other: object) -> bool:
         try:
@@ -138,8 +150,13 @@ class TransferMatrix(FunctionMatrix):
         """The exact `sympy.physics.control` model, which is in continuous time only."""
         return conversion.transfer_to_sympy(self._exact_())
 
-    def _display_(self) -> Listing:
+    def _display_(self) -> Listing | Report:
         shown = self.to_sympy()
+        if not self.exact:
+            value = Equation("G", shown[0] if self.shape == (1, 1) else shown, relation="≈")
+            period = [Equation("dt", self.dt)] if self.dt else []
+            verdict = "This model is not exact: it comes from rounded entries."
+            return Report("Rounded transfer matrix", verdict, [value, *period])
         return self._listing(shown[0] if self.shape == (1, 1) else shown, self.dt)
 
 
@@ -181,7 +198,7 @@ def tf(
     problem = read_problem(data, var, dt, parameters, system=True)
     exact = problem._exact_()
     matrix = exact.matrix if isinstance(exact, FunctionData) else transfer_of(exact)
-    return TransferMatrix._of(matrix, problem.var, problem.dt)
+    return TransferMatrix._of(matrix, problem.var, problem.dt, not is_rounded(data))
 
 
 def _from_fraction(num: Any, den: Any, dt: Any, var: Var, parameters: Parameters) -> TransferMatrix:

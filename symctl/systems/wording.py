@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra import Matrix, Polynomial, Roots, unify
+from symctl.algebra import Matrix, Origin, Polynomial, Roots, unify
 from symctl.core.document import Block, Equation, Math, Sentence, Step
 from symctl.reading import StateData, read_matrix
 
@@ -33,6 +33,11 @@ def given_step(system: Any, names: str = "ABCD") -> Step:
     reason = f"The model has {counted(system.nstates, 'state')}"
     reason += ", in discrete time." if system.dt else "."
     return Step(reason, *(shown(name, getattr(system, f"_{name}")) for name in names))
+
+
+def roots_in(system: Any, polynomial: Polynomial, title: str, **origin: Any) -> Roots:
+    """Roots that belong to a model: in its variable, and exact unless it was rounded."""
+    return Roots(polynomial, system.var, title, Origin(exact=system.exact, **origin))
 
 
 def name_roots(polynomial: Polynomial, var: sympy.Symbol, noun: str = "mode") -> str:

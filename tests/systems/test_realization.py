@@ -1,9 +1,12 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 import sympy
 from hypothesis import given, settings
 
 import symctl as sc
-from tests.support.models import explains, models, with_fields
+from tests.support.models import explains, models, nudged, with_fields
 
 GILBERT = "[1/(s+1), 2/(s+1); -1/((s+1)(s+2)), 1/(s+2)]"
 
@@ -82,3 +85,31 @@ def test_an_order_that_other_tools_overestimate():
 def test_bad_input(call):
     with pytest.raises(sc.InputError):
         call()
+
+
+@pytest.mark.parametrize("G", ["1/(s^3 + s + 1)", "[1/(s^3 - 2), s/(s^3 - 2); 1/(s + 1), 2]"])
+def test_gilberts_diagonal_form_for_cubic_poles(G):
+    found = sc.realize(G, "gilbert")
+    form = found.diagonal
+    values = {x: x.eval_approx(20) for x in form.A.atoms(sympy.CRootOf)}
+    A, B, C, D = (np.array(x.xreplace(values), complex) for x in (form.A, form.B, form.C, form.D))
+    assert (A == np.diag(A.diagonal())).all() and len(A) == sc.mcmillan_degree(G)
+    assert np.allclose(C / (5 - A.diagonal()) @ B + D, np.array(sc.tf(G)(5), complex))
+    assert explains(found)
+    assert not with_fields(found, diagonal=replace(form, B=2 * form.B)).verify()
+
+
+def test_gilberts_check_sees_each_kind_of_corruption():
+    found = sc.realize("[1/(s^2 - 2), 1/(s + 1)]", "gilbert")
+    S = found.system
+    for name in "ABCD":
+        matrices = {x: getattr(S, x) for x in "ABCD"} | {name: nudged(getattr(S, name))}
+        assert not with_fields(found, system=sc.ss(**matrices)).verify()
+    assert not with_fields(found, system=S + S - S).verify()
+
+
+def test_a_denominator_of_high_degree_is_realised_factor_by_factor():
+    lags = "".join(f"(s + {k})" for k in range(2, 22))
+    G = sc.tf(f"[1/((s + 1)^2 {lags}), s/({lags}); 1/(s + 1), 3]")
+    S = sc.ss(G)
+    assert sc.tf(S) == G and S.nstates == sc.mcmillan_degree(G)

@@ -98,3 +98,9 @@ def test_decentralised_structures():
     for blocks in ([([2], [0])], [0, 1], None, [([-1], [0])]):
         with pytest.raises(sc.InputError):
             sc.decentralized_fixed_modes(S, blocks)
+
+
+def test_each_kind_of_zero_has_its_own_conditions():
+    k = sympy.Symbol("k")
+    found = sc.invariant_zeros(sc.ss("diag(-1, -2)", "[1; k]", "[1, 1]"))
+    assert k in found.transmission.conditions and k in found.input_decoupling.conditions

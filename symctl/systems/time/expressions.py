@@ -11,19 +11,22 @@ from symctl.algebra import merge_conditions
 from symctl.algebra.exponential import is_surely_nonzero
 from symctl.core.errors import UndecidedError
 
-_JUMPS = (sympy.tan, sympy.cot, sympy.floor, sympy.Piecewise, sympy.meijerg, sympy.hyper)
+_JUMPS = (
+    *(sympy.tan, sympy.cot, sympy.acot, sympy.asec, sympy.acsc, sympy.atan2, sympy.sign),
+    *(sympy.floor, sympy.Heaviside, sympy.Piecewise, sympy.meijerg, sympy.hyper),
+)
 
 
 def sample_values(
     symbols: Iterable[sympy.Symbol], start: int = 0
 ) -> dict[sympy.Symbol, sympy.Expr]:
-    """Unremarkable rational values that respect each symbol's sign and integrality."""
+    """Distinct, unremarkable rational values that respect each symbol's sign and integrality."""
     values = {}
     for k, symbol in enumerate(sorted(symbols, key=sympy.default_sort_key), start + 4):
         value = (
             sympy.Integer(k)
             if symbol.is_integer
-            else sympy.Rational(sympy.prime(k), 2 * k + 1) + sympy.Rational(1, 101)
+            else sympy.Rational(sympy.prime(k), 2 * k + 1) + sympy.Rational(1, 89 + 12 * k)
         )
         values[symbol] = -value if symbol.is_nonpositive else value
     return values
@@ -45,13 +48,15 @@ def is_zero(expression: sympy.Expr) -> bool:
         if is_surely_nonzero(expression, sample_values(expression.free_symbols, start)):
             return False
     if not expression.has(sympy.CRootOf):
+        # Only ring identities are used. SymPy's `simplify` is a heuristic, and proves nothing.
         expanded = sympy.expand(expression)
         if expanded == 0:
             return True
         numerator = sympy.together(sympy.expand(expanded.rewrite(sympy.exp))).as_numer_denom()[0]
-        if sympy.expand(numerator) == 0 or sympy.simplify(expression) == 0:
+        if sympy.expand(numerator) == 0:
             return True
-    text = str(expression) if sympy.count_ops(expression) < 40 else "a long expression"
+    named = expression.xreplace({x: sympy.Symbol(x.name) for x in expression.atoms(sympy.Dummy)})
+    text = str(named) if sympy.count_ops(expression) < 40 else "a long expression"
     raise UndecidedError(f"symctl could not decide whether {text} is identically zero")
 
 

@@ -9,10 +9,11 @@ import sympy
 from symctl.core.errors import InputError, NoSolutionError
 from symctl.core.limits import require_within
 from symctl.systems.statespace import state_model
+from symctl.systems.time.continuity import require_continuous
 from symctl.systems.time.gramian_integrals import FiniteGramian, VaryingGramian
 from symctl.systems.time.gramian_sums import INTEGRANDS, AlgebraicGramian, Gramian
 from symctl.systems.time.transition import read_time
-from symctl.systems.time.varying import TimeVarying, require_continuous
+from symctl.systems.time.varying import TimeVarying
 
 _KINDS = {"c": "controllability", "o": "observability", "reachability": "controllability"}
 _MOST_STEPS = 10_000

@@ -174,18 +174,16 @@ class Motion:
         for _ in range(count):
             markov.append((self.C @ reached).entries())
             reached = self.A @ reached
-        total = Matrix.from_columns(field, markov, self.C.nrows * self.B.ncols)
+        size, coefficients, traces = self.C.nrows * self.B.ncols, [], []
         for term in self.fractions:
             f, j = term.factor, term.power
             series = f.derivative().times_power(count + f.degree) // f
             sums = series.coefficients[::-1]  # The power sums of the roots, from f'/f.
-            traces = (
-                [sums[i + k - j] * comb(k, j) if k >= j else 0 for k in range(count)]
-                for i in range(f.degree)
-            )
-            rows = ([entry[i] for i in range(f.degree)] for entry in term.coefficient.entries())
-            total -= Matrix(field, rows) @ Matrix(field, traces)
-        return total.is_zero
+            for i in range(f.degree):
+                coefficients.append([entry[i] for entry in term.coefficient.entries()])
+                traces.append([sums[i + k - j] * comb(k, j) if k >= j else 0 for k in range(count)])
+        expansion = Matrix(field, traces, count).T @ Matrix(field, coefficients, size)
+        return expansion == Matrix(field, markov, size)
 
     def matches(self, form: sympy.MatrixBase, time: sympy.Expr) -> bool:
         """Whether a closed form agrees with the exponential itself, at sample values."""

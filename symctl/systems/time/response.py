@@ -17,7 +17,7 @@ from symctl.core.limits import require_within
 from symctl.core.result import Check, Result, result
 from symctl.reading import Var, exact_period, read_named_matrix, read_symbol
 from symctl.reading.time_functions import read_time_function
-from symctl.systems.loading import as_system
+from symctl.systems.loading import System, as_system
 from symctl.systems.statespace import StateSpace, ss, state_model
 from symctl.systems.time.expressions import fresh_symbol
 from symctl.systems.time.motion import Motion
@@ -74,7 +74,7 @@ class Response(Result):
     dt: Any
     _motion: Motion
     _impulses: PolynomialMatrix
-    _var: sympy.Symbol
+    _system: System
 
     _fields = ("kind", "t", "y")
 
@@ -170,7 +170,7 @@ class Response(Result):
 
     @cached_property
     def _poles(self) -> Roots:
-        return Roots(self._motion.transform.denominator, self._var)
+        return Roots(self._motion.transform.denominator, self._system.var)
 
     def _conditions(self) -> Iterable[sympy.Expr]:
         return self._motion.conditions()
@@ -197,7 +197,7 @@ class Response(Result):
         ]
 
     def _derive(self) -> Iterator[Step]:
-        var, motion = self._var, self._motion
+        var, motion = self._system.var, self._motion
         name = Math(f"Y({var})/{var}" if self.dt else f"Y({var})")
         total = motion.transform + self._impulses
         source = {"step": "a unit step", "impulse": "a unit impulse", "free": "the initial state"}
@@ -253,7 +253,7 @@ def expanded_fractions(G: Any, var: sympy.Symbol) -> sympy.ImmutableMatrix:
 
 def _forced(kind: str, S: Any, t: Var, dt: Any) -> Response:
     system = as_system(S, dt)
-    var, dt = system.var, system.dt
+    dt = system.dt
     if isinstance(system, StateSpace):
         model, excess = system, PolynomialMatrix.of(system._D * 0)
     else:
@@ -268,7 +268,7 @@ def _forced(kind: str, S: Any, t: Var, dt: Any) -> Response:
         start = vstack(B * 0, Matrix.identity(A.field, B.ncols))
         motion = Motion(held(A, B, int(bool(dt) and kind == "step")), start, hstack(C, D), bool(dt))
         impulses = excess.map(lambda entry: entry.times_power(-1))
-    return Response(kind, time_symbol(t, A.field.parameters, dt), dt, motion, impulses, var)
+    return Response(kind, time_symbol(t, A.field.parameters, dt), dt, motion, impulses, system)
 
 
 def step(S: Any, *, t: Var = None, dt: Any = 0) -> Response:
@@ -307,7 +307,7 @@ def initial(S: Any, x0: Any, *, t: Var = None) -> Response:
         Motion(A, state, model._C, bool(model.dt)),
         time_symbol(t, A.field.parameters, model.dt),
     )
-    return Response("free", symbol, model.dt, motion, none, model.var)
+    return Response("free", symbol, model.dt, motion, none, model)
 
 
 def read_state(name: str, data: Any, size: int, parameters: Iterable[sympy.Symbol]) -> Matrix:

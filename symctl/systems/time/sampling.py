@@ -316,5 +316,5 @@ def c2d(S: Any, dt: Any, method: str = "zoh") -> SampledModel:
         image = RationalMatrix.of(system._matrix(_rule(method, dt)))
         if not image.is_proper:
             raise InputError(f"the {method} rule makes this system improper; try another rule")
-        model = ss(system._of(image, z, dt))
+        model = ss(system._of(image, z, dt, system.exact))
     return SampledModel(**DerivedModel._attributes(model), continuous=system, method=method)

@@ -64,8 +64,8 @@ class MinimumEnergy(Result):
 
     @property
     def exact(self) -> bool:
-        """False when `digits` was given."""
-        return self._digits is None
+        """False when `digits` was given, or the model was rounded."""
+        return self._digits is None and self.gramian.exact
 
     def numeric(self, times: Any) -> np.ndarray:
         """The input in floating point, with one column for each time within the horizon."""
@@ -80,7 +80,7 @@ class MinimumEnergy(Result):
             raise InputError("numbers are needed here; give the horizon a value")
         if ((moments < float(start)) | (moments > float(end))).any():
             raise InputError(f"the times must lie within the horizon, from {start} to {end}")
-        if not self.exact:
+        if self._digits is not None:
             motion = Motion(S._A.T, kernel_matrix(self.costate), S._B.T)
             return motion.sampled(float(end) - moments, 4 * MOST_DIGITS)[:, 0, :]
         control = as_function(self.u, self.t)
@@ -90,7 +90,7 @@ class MinimumEnergy(Result):
 
     @cached_property
     def _is_readable(self) -> bool:
-        return self.exact and not self.u.has(sympy.CRootOf)
+        return self._digits is None and not self.u.has(sympy.CRootOf)
 
     def _conditions(self) -> Iterable[sympy.Expr]:
         own = denominator_conditions([self.costate, self.u], [self.t]) if self._is_readable else ()
@@ -138,7 +138,7 @@ class MinimumEnergy(Result):
         if self.t is None:
             yield from self._discrete_checks(S)
             return
-        if not self.exact:
+        if self._digits is not None:
             yield from self._rounded_checks(S)
             return
         yield from self.gramian.verify().checks
@@ -176,7 +176,9 @@ class MinimumEnergy(Result):
     def _answer(self) -> list[Block]:
         if not self._is_readable:
             note = "The closed form of the input is too long to show."
-            return [note] if self.exact else [note, Equation("E", self.energy, relation="≈")]
+            return (
+                [note] if self._digits is None else [note, Equation("E", self.energy, relation="≈")]
+            )
         name = Math(f"u({self.t})") if self.t else Math("[u_0, u_1, …]")
         return [Equation(name, scalar_or_matrix(self.u)), Equation("E", self.energy)]
 

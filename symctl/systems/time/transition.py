@@ -8,28 +8,21 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Matrix
-from symctl.core.errors import InputError
+from symctl.core.errors import InputError, UndecidedError
 from symctl.core.limits import require_within
 from symctl.core.result import Verification
 from symctl.reading import read_dt
 from symctl.reading.objects import own_symbols
 from symctl.reading.time_functions import read_time_function, read_time_matrix
 from symctl.systems.lyapunov import is_whole_problem, read_state_matrix
-from symctl.systems.time.expressions import (
-    fresh_symbol,
-)
+from symctl.systems.time.continuity import may_jump, require_continuous
+from symctl.systems.time.expressions import fresh_symbol
 from symctl.systems.time.transition_forms import (
     ConstantTransition,
     Transition,
     VaryingTransition,
-    transition_checks,
 )
-from symctl.systems.time.varying import (
-    NOW,
-    TimeVarying,
-    ltv,
-    require_continuous,
-)
+from symctl.systems.time.varying import NOW, TimeVarying, ltv, transition_checks
 
 _MOST_STEPS = 100_000
 
@@ -109,7 +102,7 @@ def transition(A: Any, t: Any = None, t0: Any = 0, *, dt: Any = 0) -> Transition
     """
     dynamics, dt, end, start = _read_problem(A, t, t0, dt)
     if isinstance(dynamics, Matrix):
-        return ConstantTransition(end, start, dynamics, bool(dt))
+        return ConstantTransition(end, start, dynamics, bool(dt), A)
     dynamics._solution  # noqa: B018 - a model with no closed form is refused at once.
     return VaryingTransition(end, start, dynamics)
 
@@ -168,6 +161,11 @@ def check_transition(A: Any, Phi: Any, t: Any = "t", t0: Any = 0) -> Verificatio
         raise InputError(f"Phi is {flow.rows}×{flow.cols} but A is {model.nstates}×{model.nstates}")
     if start.has(model.t):
         raise InputError(f"t0 cannot depend on {model.t}")
-    return Verification(
+    found = Verification(
         tuple(transition_checks(model._at(model.A, NOW), model._at(flow, NOW), NOW, start))
     )
+    if found and any(may_jump(entry, model.t) for entry in flow):
+        raise UndecidedError(
+            "Phi solves the equation near t0, but may jump where an argument of atan is infinite"
+        )
+    return found

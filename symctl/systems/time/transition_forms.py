@@ -21,6 +21,7 @@ from symctl.systems.time.varying import (
     THEN,
     TimeVarying,
     commuting_parts,
+    transition_checks,
 )
 from symctl.systems.wording import LARGEST_SHOWN, determinant_of, shown
 
@@ -70,6 +71,8 @@ class ConstantTransition(Transition):
 
     _A: Matrix
     _discrete: bool
+    # As it was given, so that the result of a rounded model is not exact.
+    _given: Any = None
 
     @property
     def method(self) -> str:
@@ -146,7 +149,7 @@ class VaryingTransition(Transition):
         return denominator_conditions(forms, [NOW, THEN, *self.t0.free_symbols])
 
     def _checks(self) -> Iterator[Check]:
-        model, general = self._model, self._model._solution[1]
+        model, general = self._model, self._model._general(self.t0)
         yield from transition_checks(model._at(model.A, NOW), general, NOW, THEN)
         values = general.xreplace({NOW: self.t, THEN: self.t0})
         yield "the matrix is its value at these times", is_zero_matrix(self.matrix - values)
@@ -194,22 +197,3 @@ class VaryingTransition(Transition):
                 ),
             )
         yield Step("Carry out the integrals.", self._answer(), matrix=self.matrix)
-
-
-def transition_checks(A: Any, flow: Any, t: sympy.Symbol, t0: sympy.Expr) -> Iterator[Check]:
-    """The two properties that define Φ. Each is proved or disproved, or else undecided."""
-    start = flow.xreplace({t: t0})
-    if start.has(sympy.nan, sympy.zoo):
-        yield "Φ is the identity at the initial time", False
-    else:
-        yield (
-            "Φ is the identity at the initial time",
-            is_zero_matrix(_settled(start) - sympy.eye(A.rows)),
-        )
-    yield "dΦ/dt is A Φ", is_zero_matrix(flow.diff(t) - A * flow)
-
-
-def _settled(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
-    """The matrix without its integrals over no time."""
-    empty = (x for x in matrix.atoms(sympy.Integral) if x.limits[-1][1] == x.limits[-1][2])
-    return matrix.xreplace(dict.fromkeys(empty, sympy.S.Zero))

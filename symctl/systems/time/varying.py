@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -11,15 +12,17 @@ import sympy
 from sympy import ImmutableMatrix
 
 from symctl.algebra import Matrix
+from symctl.algebra.exponential import proved_sign
 from symctl.core.document import Equation, Math, Report
 from symctl.core.errors import InputError, UndecidedError
+from symctl.core.result import Check
 from symctl.polymatrix.base import Immutable
 from symctl.reading import Parameters, read_problem, read_substitution, read_symbol, read_symbols
 from symctl.reading.objects import own_symbols
 from symctl.reading.time_functions import read_time_matrix
 from symctl.systems.lyapunov import is_whole_problem
 from symctl.systems.statespace import ss
-from symctl.systems.time.expressions import integral, tidy
+from symctl.systems.time.expressions import integral, is_zero_matrix, tidy
 from symctl.systems.time.motion import Motion
 
 #: Real stand-ins for the two arguments of Φ.
@@ -81,7 +84,26 @@ class TimeVarying(Immutable):
 
     def _flow(self, time: sympy.Expr, start: sympy.Expr) -> ImmutableMatrix:
         """Φ(time, start)."""
-        return self._solution[1].xreplace({NOW: time, THEN: start}).applyfunc(tidy)
+        return self._general(start).xreplace({NOW: time, THEN: start}).applyfunc(tidy)
+
+    def _general(self, start: sympy.Expr) -> ImmutableMatrix:
+        """Φ(NOW, THEN), with the logarithms and roots that are real near `start` if possible."""
+        flow = self._solution[1]
+        if not start.is_number:
+            return flow
+
+        def is_complex(node: sympy.Expr) -> bool:
+            branches = isinstance(node, sympy.log) or (node.is_Pow and not node.exp.is_Integer)
+            if not (branches and node.args[0].has(NOW, THEN)):
+                return False
+            return proved_sign(node.args[0].xreplace({NOW: start, THEN: start})) == -1
+
+        turned = flow.replace(is_complex, lambda x: x.func(-x.args[0], *x.args[1:]))
+        with suppress(UndecidedError):
+            checks = transition_checks(self._at(self.A, NOW), turned, NOW, THEN)
+            if turned != flow and all(holds for _, holds in checks):
+                return turned
+        return flow
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, TimeVarying) and (self._matrices, self.t) == (
@@ -229,75 +251,20 @@ def solve_transition(A: ImmutableMatrix) -> tuple[str, ImmutableMatrix]:
     return "triangular", flow.as_immutable()
 
 
-def is_continuous(
-    matrices: Iterable[sympy.MatrixBase], t: sympy.Symbol, lower: sympy.Expr, upper: sympy.Expr
-) -> bool:
-    """Whether every entry is real and continuous from `lower` to `upper`, which may be infinite."""
-    from sympy.calculus.util import continuous_domain
-
-    interval = sympy.Interval(sympy.Min(lower, upper), sympy.Max(lower, upper))
-    for entry in {entry.xreplace({t: NOW}) for matrix in matrices for entry in matrix.flat()}:
-        if entry.has(sympy.Piecewise, sympy.Heaviside, sympy.sign, sympy.floor, sympy.DiracDelta):
-            raise UndecidedError(f"symctl cannot work with the jumps of {entry.xreplace({NOW: t})}")
-        if _is_plainly_continuous(entry, interval):
-            continue
-        try:
-            missing = interval - continuous_domain(entry, NOW, interval)
-            known = None if entry.free_symbols - {NOW} else missing.is_empty
-        except (NotImplementedError, TypeError, ValueError):
-            known = None
-        if known is None:
-            raise UndecidedError(
-                f"symctl could not decide whether {entry.xreplace({NOW: t})} is continuous "
-                f"from {lower} to {upper}"
-            )
-        if not known:
-            return False
-    return True
+def transition_checks(A: Any, flow: Any, t: sympy.Symbol, t0: sympy.Expr) -> Iterator[Check]:
+    """The two properties that define Φ. Each is proved or disproved, or else undecided."""
+    start = flow.xreplace({t: t0})
+    if start.has(sympy.nan, sympy.zoo):
+        yield "Φ is the identity at the initial time", False
+    else:
+        yield (
+            "Φ is the identity at the initial time",
+            is_zero_matrix(_settled(start) - sympy.eye(A.rows)),
+        )
+    yield "dΦ/dt is A Φ", is_zero_matrix(flow.diff(t) - A * flow)
 
 
-def _is_plainly_continuous(entry: sympy.Expr, interval: sympy.Set) -> bool:
-    """True if each denominator, radicand and logarithm has an argument of one strict sign."""
-    risky = [p.base for p in entry.atoms(sympy.Pow) if not (p.exp.is_Integer and p.exp > 0)]
-    entire = (
-        sympy.exp,
-        sympy.sin,
-        sympy.cos,
-        sympy.sinh,
-        sympy.cosh,
-        sympy.tanh,
-        sympy.atan,
-        sympy.erf,
-        sympy.erfi,
-        sympy.Abs,
-    )
-    for call in entry.atoms(sympy.Function):
-        if isinstance(call, sympy.log):
-            risky.append(call.args[0])
-        elif call.has(NOW) and not isinstance(call, entire):
-            return False
-    later = {NOW: interval.inf + sympy.Dummy(nonnegative=True)}
-    return all(not x.has(NOW) or lower_bound(x).xreplace(later).is_positive for x in risky)
-
-
-def lower_bound(expression: sympy.Expr) -> sympy.Expr:
-    """The sum, with each multiple of a sine or a cosine replaced by its least value."""
-    terms = []
-    for term in sympy.Add.make_args(expression):
-        weight, core = term.as_independent(NOW, as_Add=False)
-        waves = isinstance(core, sympy.sin | sympy.cos) and core.args[0].is_real
-        terms.append(-abs(weight) if waves and weight.is_real else term)
-    return sympy.Add(*terms)
-
-
-def require_continuous(
-    matrices: Iterable[sympy.MatrixBase], t: sympy.Symbol, lower: sympy.Expr, upper: sympy.Expr
-) -> None:
-    """Refuse an interval with numeric ends on which the model is not continuous."""
-    ends = [end for end in (lower, upper) if end.is_number]
-    if len(ends) == 1:  # Where an entry with parameters is defined is a matter of conditions.
-        entries = (x for matrix in matrices for x in matrix.flat() if x.free_symbols <= {t})
-        matrices = [sympy.Matrix(list(entries))]
-    if ends and not is_continuous(matrices, t, ends[0], ends[-1]):
-        where = f"from {lower} to {upper}" if len(ends) == 2 else f"at {ends[0]}"
-        raise InputError(f"the model is not continuous {where}; choose other times")
+def _settled(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
+    """The matrix without its integrals over no time."""
+    empty = (x for x in matrix.atoms(sympy.Integral) if x.limits[-1][1] == x.limits[-1][2])
+    return matrix.xreplace(dict.fromkeys(empty, sympy.S.Zero))

@@ -156,3 +156,8 @@ def test_a_held_model_has_a_closed_form_in_every_case():
     rounded = wave.rounded(30)
     assert not rounded.exact and "not exact" in str(rounded) and not sc.feedback(rounded).exact
     assert abs((wave.pulse_transfer.subs(sc.z, 3) - rounded(3))[0].evalf(40)) < 1e-28
+
+
+@pytest.mark.parametrize("dt", [0, 1])
+def test_verify_keeps_two_parameters_apart(dt):
+    assert sc.transition("[a, 1; 0, b]", dt=dt).verify()
