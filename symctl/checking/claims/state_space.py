@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from symctl.algebra import Matrix
-from symctl.checking.claims import Given, Outcome, Printed, Problem, claim, holds
+from symctl.algebra import Matrix, hstack
+from symctl.checking.claims import Given, Outcome, Printed, Problem, claim, holds, require
 from symctl.core.errors import InputError
 from symctl.systems.canonical import controllable_form, observable_form
 from symctl.systems.connections import states
@@ -17,14 +17,16 @@ from symctl.systems.controllability import (
     observability,
 )
 from symctl.systems.decentralized import decentralized_fixed_modes
-from symctl.systems.kalman import kalman_decomposition
+from symctl.systems.kalman import forbidden_entries, kalman_decomposition
 from symctl.systems.realization import markov, realize
+from symctl.systems.reduction import similar
 from symctl.systems.resolvent import resolvent_numerator
 from symctl.systems.return_difference import return_difference
 from symctl.systems.spectrum import mcmillan_degree
 from symctl.systems.statespace import StateSpace, ss
 from symctl.systems.system_zeros import invariant_zeros
 from symctl.systems.transfer import tf
+from symctl.systems.wording import counted
 
 _RANK_FIELDS = ("full", "rank", "indices", "hidden_modes")
 
@@ -119,13 +121,34 @@ def _markov(problem: Problem, given: Given) -> Iterator[Outcome]:
 
 @claim(
     "kalman_decomposition",
-    "The `sizes` of the parts: controllable and observable, controllable, observable, neither.",
-    required=("sizes",),
+    "The `sizes` of the parts: controllable and observable, controllable, observable, neither; "
+    "and a state `P` x that has them in that order, with its `A`, `B` and `C`.",
+    optional=("sizes", "P", "A", "B", "C"),
     bare="sizes",
 )
-def _kalman(problem: Problem, given: Given) -> Outcome:
-    found = kalman_decomposition(model_in(problem))
-    return given["sizes"].same_integers(found.sizes, ordered=True).derived_from(found)
+def _kalman(problem: Problem, given: Given) -> Iterator[Outcome]:
+    S = model_in(problem)
+    found, n = kalman_decomposition(S), S.nstates
+    if "sizes" in given:
+        yield given["sizes"].same_integers(found.sizes, ordered=True).derived_from(found)
+    shapes = {"A": (n, n), "B": S._B.shape, "C": S._C.shape}
+    stated = {key: sized(given, key, *shape) for key, shape in shapes.items() if key in given}
+    if "P" not in given:
+        if stated:
+            raise InputError("A, B and C belong to a change of state, so P is needed too")
+        return
+    P = sized(given, "P", n, n)
+    yield require(P.value.det(), "P is singular").derived_from(found)
+
+    def sides(P: Matrix, *matrices: Matrix) -> tuple[Matrix, Matrix]:
+        new = similar(S._exact_(), P)
+        gaps = (M - getattr(new, key) for key, M in zip(stated, matrices, strict=True))
+        rows = (Matrix(gap.field, [gap.entries()]) for gap in gaps)
+        row = hstack(forbidden_entries(new.A, new.B, new.C, found.sizes), *rows)
+        return row, row * 0
+
+    name = "the model in the state P x is as stated, and has the zero blocks of the four parts"
+    yield holds(name, sides, P, *stated.values()).derived_from(found)
 
 
 def _canonical(form: Any, given: Given) -> Iterator[Outcome]:
@@ -162,13 +185,7 @@ def _observable_form(problem: Problem, given: Given) -> Iterator[Outcome]:
     return _canonical(observable_form(model_in(problem), _indices(given)), given)
 
 
-@claim(
-    "realize",
-    "Any realisation of the transfer matrix; `minimal` says whether it has the least order.",
-    required=("A", "B", "C"),
-    optional=("D", "minimal"),
-)
-def _realize(problem: Problem, given: Given) -> Iterator[Outcome]:
+def _realisation(problem: Problem, given: Given) -> Iterator[Outcome]:
     G, A = tf(problem)._matrix, given["A"].matrix()
     n, (p, m) = A.value.nrows, G.shape
     parts = [sized(given, "A", n, n), sized(given, "B", n, m), sized(given, "C", p, n)]
@@ -183,8 +200,31 @@ def _realize(problem: Problem, given: Given) -> Iterator[Outcome]:
     yield holds("C (sI - A)⁻¹ B + D = G, cleared of denominators", sides, *parts).derived_from(
         realize(problem)
     )
+
+
+@claim(
+    "realize",
+    "Any realisation of the transfer matrix; `minimal` says whether it has the least order.",
+    required=("A", "B", "C"),
+    optional=("D", "minimal"),
+)
+def _realize(problem: Problem, given: Given) -> Iterator[Outcome]:
+    yield from _realisation(problem, given)
     if "minimal" in given:
-        yield given["minimal"].same_boolean(n == mcmillan_degree(problem))
+        order = given["A"].matrix().value.nrows
+        yield given["minimal"].same_boolean(order == mcmillan_degree(problem))
+
+
+@claim(
+    "minreal",
+    "Any realisation of the transfer matrix that has the least order.",
+    required=("A", "B", "C"),
+    optional=("D",),
+)
+def _minreal(problem: Problem, given: Given) -> Iterator[Outcome]:
+    yield from _realisation(problem, given)
+    order, least = given["A"].matrix().value.nrows, mcmillan_degree(problem)
+    yield require(order == least, f"it has {counted(order, 'state')}, and {least} would do")
 
 
 @claim(

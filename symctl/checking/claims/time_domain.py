@@ -9,6 +9,7 @@ import sympy
 
 from symctl.checking.claims import Given, Outcome, Problem, claim, require
 from symctl.checking.claims.state_space import model_in
+from symctl.checking.comparing.closed_forms import can_be_fitted, is_refuted, read_loosely
 from symctl.checking.comparing.identities import place_in
 from symctl.core.document import Sentence
 from symctl.core.errors import InputError, UndecidedError
@@ -24,46 +25,61 @@ from symctl.systems.time.transition import check_transition, transition
 from symctl.systems.time.varying import TimeVarying, ltv
 
 _TIME = sympy.Symbol("t")
+_PERHAPS_ROUNDED = "it differs, perhaps only by rounding; write it exactly"
 _VERDICTS = ("marginal", "asymptotic", "uniform", "bibo")
 
 
 def _same_form(
     given: Given, truth: sympy.MatrixBase, time: sympy.Symbol = _TIME, counted: bool = False
 ) -> Outcome:
-    """A closed form. Plain numbers are compared allowing for rounding, and functions exactly."""
+    """A closed form, exactly or to its printed digits."""
     if not truth.free_symbols and not counted:
         try:
             return given.same_matrix(truth)
         except InputError:  # It is written with a function that no coefficient field holds.
             pass
     known = [*given.problem.parameters, *truth.free_symbols]
-    claimed = read_time_matrix(given.raw, time, known)
-    if counted:
-        claimed = claimed.replace(sympy.DiracDelta, lambda x: sympy.KroneckerDelta(x, 0))
-    claimed = claimed.T if claimed.shape == truth.shape[::-1] and 1 in truth.shape else claimed
+
+    def arranged(matrix: sympy.MatrixBase) -> sympy.MatrixBase:
+        if counted:
+            matrix = matrix.replace(sympy.DiracDelta, lambda x: sympy.KroneckerDelta(x, 0))
+        return matrix.T if matrix.shape == truth.shape[::-1] and 1 in truth.shape else matrix
+
+    claimed = arranged(read_time_matrix(given.raw, time, known))
     right = truth[0] if truth.shape == (1, 1) else truth
     if claimed.shape != truth.shape:
         sizes = f"it is {claimed.rows}×{claimed.cols}, and should be {truth.rows}×{truth.cols}"
         return require(False, sizes).showing(right)
-    for k, (found, true) in enumerate(zip(claimed, truth, strict=True)):
-        if not (_same_sequence(found, true, time) if counted else _same_function(found, true)):
+    loose, ranges = read_loosely(given.raw, time, known)
+    pairs, differs = [], False
+    for k, (found, form, true) in enumerate(zip(claimed, arranged(loose), truth, strict=True)):
+        pair = _without_impulses(form, true)
+        pairs += [pair] * form.has(*ranges)
+        if _same_sequence(found, true, time) if counted else _same_function(found, true):
+            continue
+        if not form.has(*ranges) or is_refuted(pair, ranges, time, counted):
             detail = Sentence("{} should be {}", found, true)
-            if "." in str(given.raw):
-                return Outcome(
-                    "undecided",
-                    right,
-                    "it differs, perhaps only by rounding; write it exactly",
-                )
             return require(False, detail).at(place_in(truth.shape, k)).showing(right)
-    return Outcome("exact", right)
+        differs = True
+    if not differs:
+        return Outcome("exact", right)
+    if can_be_fitted(pairs, ranges, time, counted):
+        return Outcome("rounded", right)
+    return Outcome("undecided", right, _PERHAPS_ROUNDED)
+
+
+def _without_impulses(first: sympy.Expr, second: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """The two forms with a symbol for each impulse, which no function can cancel."""
+    found = sorted(sympy.Tuple(first, second).atoms(sympy.DiracDelta), key=str)
+    if any(len(x.args[0].args) for x in found):
+        raise UndecidedError("symctl compares impulses at time 0 only")
+    impulses = {x: sympy.Dummy() for x in found}
+    return first.xreplace(impulses), second.xreplace(impulses)
 
 
 def _same_function(first: sympy.Expr, second: sympy.Expr) -> bool:
-    difference = first - second
-    impulses = {x: sympy.Dummy() for x in difference.atoms(sympy.DiracDelta)}
-    if any(len(x.args[0].args) for x in impulses):
-        raise UndecidedError("symctl compares impulses at time 0 only")
-    return is_zero(difference.xreplace(impulses))
+    first, second = _without_impulses(first, second)
+    return is_zero(first - second)
 
 
 def _same_sequence(first: sympy.Expr, second: sympy.Expr, k: sympy.Symbol) -> bool:
@@ -84,12 +100,12 @@ def _response(found: Any, given: Given) -> Outcome:
     return _same_form(given, found.y, found.t, bool(found.dt)).derived_from(found)
 
 
-@claim("step", "The step response, exactly, as a function of t, or of k in discrete time.")
+@claim("step", "The step response, as a function of t, or of k in discrete time.")
 def _step(problem: Problem, given: Given) -> Outcome:
     return _response(step(problem), given)
 
 
-@claim("impulse", "The impulse response, exactly; `delta(t)` is the unit impulse or pulse.")
+@claim("impulse", "The impulse response; `delta(t)` is the unit impulse or pulse.")
 def _impulse(problem: Problem, given: Given) -> Outcome:
     return _response(impulse(problem), given)
 
@@ -125,10 +141,13 @@ def _transition(problem: Problem, given: Given) -> Outcome:
         return _same_form(given["Phi"], found.matrix, found.t, bool(problem.dt)).derived_from(found)
     failures = check_transition(model, given.get("Phi"), t0=t0).failures
     outcome = require(not failures, "".join(f"it is not true that {x}" for x in failures[:1]))
+    rounded = failures and read_loosely(given.get("Phi"), model.t, model.parameters)[1]
     try:
         found = transition(model, None, t0)
     except UndecidedError:
-        return outcome
+        return Outcome("undecided", detail=_PERHAPS_ROUNDED) if rounded else outcome
+    if rounded:
+        return _same_form(given["Phi"], found.matrix, model.t).derived_from(found)
     return outcome.showing(found.matrix).derived_from(found)
 
 
