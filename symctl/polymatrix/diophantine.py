@@ -16,7 +16,7 @@ from symctl.core.result import Check, Result, result
 from symctl.polymatrix.divisors import split_columns
 from symctl.polymatrix.kernel import kernel_basis
 from symctl.polymatrix.model import PolyMatrix
-from symctl.polymatrix.operands import read_together
+from symctl.polymatrix.operands import read_together, rounded_digits
 from symctl.polymatrix.row_basis import divide_by_basis, popov_basis
 from symctl.polymatrix.shapes import is_second, minimal_basis_checks
 from symctl.polymatrix.solving import (
@@ -286,7 +286,8 @@ def diophantine(
     (Matrix([[s + 5/3]]), Matrix([[16*s/3 + 16/3]]))
     """
     left = is_second(side, "right", "left")
-    given, variable = read_together([A, B, *([] if C is None else [C]), *more], var)
+    inputs = [A, B, *([] if C is None else [C]), *more]
+    (given, variable), digits = read_together(inputs, var), rounded_digits(inputs)
     *terms, right = (part.T if left else part for part in given)
     if right.shape == (1, 1):
         right = right.identity(right.field, terms[0].nrows) * right[0, 0]
@@ -301,6 +302,8 @@ def diophantine(
     parts = _blocks(solution, terms) if index is None else _lower_one(terms, right, solution, index)
 
     def public(matrices: Iterable[PolynomialMatrix]) -> tuple[PolyMatrix, ...]:
-        return tuple(PolyMatrix._of(part.T if left else part, variable) for part in matrices)
+        return tuple(
+            PolyMatrix._of(part.T if left else part, variable, digits) for part in matrices
+        )
 
     return DiophantineSolution(public(terms), public([right])[0], side, index, public(parts))

@@ -20,10 +20,11 @@ from symctl.algebra import (
 from symctl.core.document import Block, Equation, Math, Report, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
-from symctl.polymatrix.form_steps import elementary_steps, start_step
+from symctl.polymatrix.elementary import start_step
+from symctl.polymatrix.form_steps import elementary_steps
 from symctl.polymatrix.kernel import kernel_basis
 from symctl.polymatrix.model import PolyMatrix
-from symctl.polymatrix.operands import read_together
+from symctl.polymatrix.operands import read_together, rounded_digits
 from symctl.polymatrix.row_basis import divide_by_basis, popov_basis, row_transform
 from symctl.polymatrix.shapes import is_irreducible
 from symctl.polymatrix.solving import basis_conditions, kernel_conditions
@@ -223,7 +224,8 @@ def _read(
         sizes = " and ".join(part.size_text for part in parts)
         lines = "rows" if flipped else "columns"
         raise InputError(f"the matrices need the same number of {lines}, but they are {sizes}")
-    return tuple(PolyMatrix._of(part, variable) for part in parts), rows
+    digits = rounded_digits(inputs)
+    return tuple(PolyMatrix._of(part, variable, digits) for part in parts), rows
 
 
 def _divisor(inputs: Sequence[Any], side: str, var: Var) -> CommonDivisor:

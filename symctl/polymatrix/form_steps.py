@@ -8,14 +8,12 @@ from itertools import permutations
 import sympy
 
 from symctl.algebra import PolynomialMatrix
-from symctl.core.document import Equation, Sentence, Step
+from symctl.core.document import Step
+from symctl.polymatrix.elementary import Reduction
 from symctl.polymatrix.shapes import pivot
-from symctl.polymatrix.smith_steps import _Reduction
-
-_MOST_ENTRIES, _MOST_DEGREE, _MOST_STEPS, _MOST_CHARACTERS = 16, 6, 14, 70
 
 
-class _PivotReduction(_Reduction):
+class _PivotReduction(Reduction):
     """The method of Mulders and Storjohann: divide by pivots until none divides anything."""
 
     def __init__(
@@ -44,7 +42,7 @@ class _PivotReduction(_Reduction):
         source = min(pairs)[2] if pairs else None
         return None if source is None else (source, [k for _, _, i, k in pairs if i == source])
 
-    def steps(self) -> Iterator[Step]:
+    def _steps(self) -> Iterator[Step]:
         side, other = self._side, "column" if self._side == "row" else "row"
         for colliding, reason in (
             (True, "Pivots share {} {}, so divide by the one of least degree"),
@@ -72,20 +70,4 @@ def elementary_steps(
     P: PolynomialMatrix, var: sympy.Symbol, side: str, shifts: Sequence[int]
 ) -> list[Step] | None:
     """The operations that take P to its shifted Popov form; None if they are too many or long."""
-    if P.nrows * P.ncols > _MOST_ENTRIES or P.degree > _MOST_DEGREE:
-        return None
-    steps = []
-    for step in _PivotReduction(P, var, side, shifts).steps():
-        steps.append(step)
-        longest = max(len(str(entry)) for entry in step.data["matrix"])
-        if len(steps) > _MOST_STEPS or longest > _MOST_CHARACTERS:
-            return None
-    return steps
-
-
-def start_step(
-    reason: str | Sentence, P: PolynomialMatrix, var: sympy.Symbol, name: str = "P"
-) -> Step:
-    """The step that shows the matrix to be reduced."""
-    matrix = P.to_sympy(var)
-    return Step(reason, Equation(name, matrix), matrix=matrix, operations=())
+    return _PivotReduction(P, var, side, shifts).short_steps()

@@ -12,7 +12,8 @@ from symctl.algebra import PolynomialMatrix, conditions_of, merge_conditions, vs
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.result import Check, Result, result
 from symctl.polymatrix import shapes
-from symctl.polymatrix.form_steps import elementary_steps, start_step
+from symctl.polymatrix.elementary import start_step
+from symctl.polymatrix.form_steps import elementary_steps
 from symctl.polymatrix.model import PolyMatrix, as_polymatrix
 from symctl.polymatrix.row_basis import echelon_shifts, hermite_basis, popov_basis, row_transform
 from symctl.polymatrix.solving import transform_conditions

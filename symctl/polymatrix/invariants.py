@@ -10,12 +10,24 @@ from __future__ import annotations
 
 from itertools import count, pairwise
 
-from symctl.algebra import Matrix, Polynomial, PolynomialMatrix, block_diagonal, gcd_of, product_of
+from symctl.algebra import (
+    QQ,
+    Matrix,
+    Polynomial,
+    PolynomialMatrix,
+    block_diagonal,
+    gcd_of,
+    interpolation,
+    product_of,
+)
+from symctl.algebra.congruences import divide_modulo
 from symctl.algebra.grid import dot
 from symctl.polymatrix.kernel import compress_columns
 
 # Past this size, constant linear algebra beats elimination on a pencil.
 _SMALL_PENCIL = 8
+# Minimal bases and fractions have long coefficients, with which interpolation pays sooner.
+_INTERPOLATION_SIZE = 6
 
 
 class _Pivoting:
@@ -87,8 +99,7 @@ class _Pivoting:
                 minor * rows[i][j] - dot(rows[i][i + 1 : j], cramer[i + 1 :], zero)
             ) // rows[i][i]
         divisor = self.divisors[j]
-        scale = -(minor // divisor).inverse_modulo(modulus)
-        return [(x // divisor) % modulus * scale % modulus for x in cramer]
+        return divide_modulo([x // divisor for x in cramer], -minor // divisor, modulus)
 
 
 def _quotients(divisors: list[Polynomial]) -> list[Polynomial]:
@@ -112,6 +123,14 @@ def _similarity_invariants(A: Matrix, characteristic: Polynomial) -> list[Polyno
     return invariants
 
 
+def _largest_minor(P: PolynomialMatrix) -> Polynomial:
+    """A non-zero minor of the largest size, of a matrix that is not zero."""
+    if P.field is not QQ or min(P.shape) < _INTERPOLATION_SIZE:
+        return P.elimination.minor
+    rows, columns = interpolation.largest_regular_block(P.rows)
+    return interpolation.determinant(P[rows, columns].rows)
+
+
 def invariant_factors(P: PolynomialMatrix) -> list[Polynomial]:
     """The monic non-zero invariant factors, each dividing the next."""
     rank, one = P.rank(), P.field.polynomial([1])
@@ -126,7 +145,7 @@ def invariant_factors(P: PolynomialMatrix) -> list[Polynomial]:
             return _similarity_invariants(P.pencil_matrix(), determinant)
         divisors = _Pivoting(P, bound, rank - 1).divisors if bound.degree else [one] * rank
         return _quotients([*divisors, determinant])
-    bound = P.elimination.minor.gcd(P[::-1, ::-1].elimination.minor)
+    bound = _largest_minor(P).gcd(_largest_minor(P[::-1, ::-1]))
     return _quotients(_Pivoting(P, bound, rank).divisors) if bound.degree else [one] * rank
 
 

@@ -26,15 +26,18 @@ def convolution_matrix(P: PolynomialMatrix, degree: int) -> Matrix:
     return Matrix(P.field, rows, P.ncols * (degree + 1))
 
 
-def _echelon(P: PolynomialMatrix, degree: int) -> tuple[Matrix, list[int]]:
-    """The reduced echelon form of the convolution matrix, and its pivot columns."""
-    matrix = convolution_matrix(P, degree)
-    # Long coefficients come from earlier eliminations, and their minors share large factors.
-    if not P.has_parameters or any(sizes_of(c)[0].terms > _FEW_TERMS for c in P.elements()):
+def _has_short_parameters(P: PolynomialMatrix) -> bool:
+    """Long coefficients come from earlier eliminations, and their minors share large factors."""
+    return P.has_parameters and all(sizes_of(c)[0].terms <= _FEW_TERMS for c in P.elements())
+
+
+def _echelon(P: PolynomialMatrix, matrix: Matrix) -> tuple[Matrix, list[int]]:
+    """The reduced echelon form of a matrix of the coefficients of P, and its pivot columns."""
+    if not _has_short_parameters(P):
         return matrix.rref()
     rows = reduced_rows(matrix, lambda pivots: pivots)
     pivots = [next(j for j, x in enumerate(row) if x) for row in rows]
-    return Matrix(P.field, rows, matrix.ncols), pivots
+    return Matrix(matrix.field, rows, matrix.ncols), pivots
 
 
 def _unstack(P: PolynomialMatrix, coefficients: Sequence[Element]) -> list[Polynomial]:
@@ -66,7 +69,7 @@ def kernel_basis(P: PolynomialMatrix) -> PolynomialMatrix:
     total = min(sum(P.row_degrees), sum(sorted(P.column_degrees, reverse=True)[:rank]))
     degree = -(-total // (n - rank))
     while True:
-        form, pivots = _echelon(P, degree)
+        form, pivots = _echelon(P, convolution_matrix(P, degree))
         # Once column (k, j) depends on earlier ones so does (k + 1, j), which adds nothing new.
         free = set(range(form.ncols)).difference(pivots)
         first = sorted(column for column in free if column - n not in free)
@@ -84,6 +87,18 @@ def kernel_basis(P: PolynomialMatrix) -> PolynomialMatrix:
     return PolynomialMatrix.from_columns(P.field, columns, n)
 
 
+def _solve(P: PolynomialMatrix, matrix: Matrix, right: Matrix) -> Matrix | None:
+    """`matrix.solve(right)`, for a matrix of the coefficients of P."""
+    if not _has_short_parameters(P):
+        return matrix.solve(right)
+    form, pivots = _echelon(P, hstack(matrix, right))
+    if pivots and pivots[-1] >= matrix.ncols:
+        return None
+    found = {j: row[matrix.ncols :] for j, row in zip(pivots, form.rows, strict=False)}
+    zero = [form.field.zero] * right.ncols
+    return Matrix(form.field, (found.get(j, zero) for j in range(matrix.ncols)), right.ncols)
+
+
 def solve_at_degree(
     P: PolynomialMatrix, right: PolynomialMatrix, degree: int
 ) -> PolynomialMatrix | None:
@@ -92,7 +107,7 @@ def solve_at_degree(
     if right.degree >= height:
         return None
     stacked = vstack(*(right.coefficient(k) for k in range(height)))
-    solution = convolution_matrix(P, degree).solve(stacked)
+    solution = _solve(P, convolution_matrix(P, degree), stacked)
     if solution is None:
         return None
     P = P.over(solution.field)
@@ -107,9 +122,13 @@ def compress_columns(P: PolynomialMatrix) -> tuple[PolynomialMatrix, int]:
     rank = P.ncols - kernel.ncols
     if rank in (0, P.ncols):
         return PolynomialMatrix.identity(P.field, P.ncols), rank
+    degree, identity = max(kernel.degree - 1, 0), P.identity(P.field, rank)
+    # A right inverse of P itself will do, and has far shorter coefficients.
+    short = rank == P.nrows and _has_short_parameters(P)
+    if short and (inverse := solve_at_degree(P, identity, degree)) is not None:
+        return hstack(inverse, kernel), rank
     # The rows of P are combinations of those of L, which has full rank at every s. So L has a
     # right inverse X, of degree below the largest minimal index, and [X, kernel] is unimodular.
-    L = kernel_basis(kernel.T).T
-    inverse = solve_at_degree(L, L.identity(L.field, rank), max(kernel.degree - 1, 0))
+    inverse = solve_at_degree(kernel_basis(kernel.T).T, identity, degree)
     assert inverse is not None
     return hstack(inverse, kernel), rank

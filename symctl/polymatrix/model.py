@@ -15,7 +15,12 @@ from symctl.core.document import Listing
 from symctl.core.errors import InputError, SymctlError
 from symctl.polymatrix import shapes
 from symctl.polymatrix.base import FunctionMatrix
-from symctl.polymatrix.operands import read_together
+from symctl.polymatrix.operands import (
+    read_together,
+    require_distinct,
+    require_variable,
+    rounded_digits,
+)
 from symctl.polymatrix.row_basis import right_quotient
 from symctl.reading import (
     FunctionData,
@@ -56,16 +61,20 @@ class PolyMatrix(FunctionMatrix):
     _digits: int | None = None
 
     def __init__(self, data: Any, var: Var = None, *, parameters: Parameters = ()) -> None:
+        require_variable(data, var)
+        digits = rounded_digits([data])
         if is_path(data) or (isinstance(data, str) and assignments(data)):
             data = read_problem(data, var, parameters=parameters, system=True)
         matrix, variable = read_polynomial_matrix(data, var, parameters=parameters)
-        self.__dict__.update(_matrix=matrix, var=variable)
+        self.__dict__.update(vars(self._of(matrix, variable, digits)))
 
     @classmethod
     def _of(cls, matrix: Any, var: sympy.Symbol, digits: int | None = None) -> PolyMatrix:
         """Wrap a kernel matrix."""
         wrapped = cls.__new__(cls)
-        wrapped.__dict__.update(_matrix=PolynomialMatrix.of(matrix), var=var, _digits=digits)
+        wrapped.__dict__.update(
+            _matrix=PolynomialMatrix.of(matrix), var=var, _digits=digits, _rounded=bool(digits)
+        )
         return wrapped
 
     @classmethod
@@ -84,9 +93,11 @@ class PolyMatrix(FunctionMatrix):
             table = []
         if not table or not all(table):
             raise InputError("block needs a list of rows, each a list of matrices")
-        parts, variable = read_together([part for row in table for part in row], var)
+        given = [part for row in table for part in row]
+        parts, variable = read_together(given, var)
         remaining = iter(parts)
-        return cls._of(block([next(remaining) for _ in row] for row in table), variable)
+        whole = block([next(remaining) for _ in row] for row in table)
+        return cls._of(whole, variable, rounded_digits(given))
 
     @cached_property
     def _sympy(self) -> sympy.ImmutableMatrix:
@@ -101,7 +112,9 @@ class PolyMatrix(FunctionMatrix):
     def _rational(self, matrix: RationalMatrix) -> Any:
         import symctl  # The class lives in a higher layer, which is reached by its public name.
 
-        return symctl.TransferMatrix._of(matrix, self.var, self.var.name == "z" or 0)
+        return symctl.TransferMatrix._of(
+            matrix, self.var, self.var.name == "z" or 0, not self._digits
+        )
 
     def _exact_(self) -> FunctionData:
         return FunctionData(RationalMatrix.of(self._matrix), self.var)
@@ -116,10 +129,12 @@ class PolyMatrix(FunctionMatrix):
     def _operate(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
         if hasattr(other, "dt"):
             return NotImplemented
-        owner = (
-            other if isinstance(other, PolyMatrix) and self.degree < 1 < other.degree + 1 else self
-        )
-        return owner._like(operation(self._matrix, self._operand(other)))
+        adopts = isinstance(other, PolyMatrix) and self.degree < 1 <= other.degree
+        var, operand = other.var if adopts else self.var, self._operand(other)
+        for part in (self._matrix, operand):
+            require_distinct(part, var)
+        owner = self._of(self._matrix, var, rounded_digits([self, other]))
+        return owner._like(operation(self._matrix, operand))
 
     def __eq__(self, other: object) -> bool:
         if hasattr(other, "dt"):
@@ -154,7 +169,9 @@ class PolyMatrix(FunctionMatrix):
 
     def coefficient(self, exponent: int) -> sympy.ImmutableMatrix:
         """The constant matrix that multiplies that power of the variable."""
-        return self._matrix.coefficient(exponent).to_sympy()
+        if not isinstance(exponent, Integral):
+            raise InputError(f"the exponent must be an integer, not {exponent!r}")
+        return self._matrix.coefficient(int(exponent)).to_sympy()
 
     def det(self) -> sympy.Poly:
         """The determinant."""
@@ -170,7 +187,9 @@ class PolyMatrix(FunctionMatrix):
 
     def kron(self, other: Any) -> Any:
         """The Kronecker product."""
-        return self._like(self._matrix.kron(self._operand(other)))
+        if hasattr(other, "dt"):
+            return self._like(self._matrix.kron(self._operand(other)))
+        return self._operate(other, lambda a, b: a.kron(b))
 
     def derivative(self) -> PolyMatrix:
         """The derivative with respect to the variable."""
@@ -239,4 +258,5 @@ class PolyMatrix(FunctionMatrix):
 
 def as_polymatrix(data: Any, var: Var = None) -> PolyMatrix:
     """Any input as a `PolyMatrix`."""
+    require_variable(data, var)
     return data if isinstance(data, PolyMatrix) else PolyMatrix(data, var)

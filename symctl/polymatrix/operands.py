@@ -7,11 +7,35 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra import PolynomialMatrix, unify
+from symctl.algebra import PolynomialMatrix, RationalMatrix, unify
 from symctl.core.errors import InputError
+from symctl.polymatrix.base import FunctionMatrix
 from symctl.reading import Var, read_polynomial_matrix, read_problem
 from symctl.reading.objects import own_symbols
 from symctl.reading.problems import is_path
+
+
+def require_variable(data: Any, var: Var) -> None:
+    """Refuse a `var=` that contradicts the variable of a model, rather than ignore it."""
+    if var is None or not isinstance(data, FunctionMatrix) or str(var) == data.var.name:
+        return
+    varies = not RationalMatrix.of(data._matrix).is_constant
+    if varies or str(var) in map(str, data.parameters):
+        raise InputError(
+            f"the matrix is in {data.var}, not in {var}; to change its variable, pass its "
+            ".to_sympy() instead"
+        )
+
+
+def require_distinct(matrix: Any, var: sympy.Symbol) -> None:
+    """Refuse a matrix in which the variable is a parameter too, since the two would not cancel."""
+    if var.name not in map(str, matrix.field.parameters):
+        return
+    if var.name in map(str, matrix.narrowed().field.parameters):
+        raise InputError(
+            f"{var} is the variable of one matrix and a parameter of another; read both with the "
+            "same var="
+        )
 
 
 def _read(data: Any, var: Var, known: list[sympy.Symbol]) -> tuple[PolynomialMatrix, sympy.Symbol]:
@@ -34,6 +58,8 @@ def read_together(
 
     Alone, "k" would be a polynomial in k. Beside "s + 1" it is a parameter.
     """
+    for data in inputs:
+        require_variable(data, var)
     models = [data for data in inputs if hasattr(data, "_exact_")]
     known = [*own_symbols([data for data in inputs if not hasattr(data, "_exact_")])]
     known += [symbol for model in models for symbol in model.parameters]
@@ -44,7 +70,15 @@ def read_together(
     used = {variable.name: variable for matrix, variable in found if matrix.degree > 0}
     if len(used) > 1:
         raise InputError(f"the matrices are in different variables: {' and '.join(used)}")
-    return unify(*(matrix for matrix, _ in found)), next(iter(used.values()), found[0][1])
+    variable = next(iter(used.values()), found[0][1])
+    for matrix, _ in found:
+        require_distinct(matrix, variable)
+    return unify(*(matrix for matrix, _ in found)), variable
+
+
+def rounded_digits(inputs: Sequence[Any]) -> int | None:
+    """The fewest digits among the inputs that came from the numeric fallback; None if none did."""
+    return min(filter(None, (getattr(data, "_digits", None) for data in inputs)), default=None)
 
 
 def _variable_of(data: Any, known: list[sympy.Symbol]) -> sympy.Symbol | None:

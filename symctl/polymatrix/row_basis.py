@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import sympy
 
 from symctl.algebra import Matrix, Polynomial, PolynomialMatrix, gcd_of, hstack, vstack
+from symctl.algebra.congruences import divide_modulo
 from symctl.algebra.fraction_free import reduced_rows
 from symctl.core.errors import InputError
 from symctl.polymatrix.kernel import kernel_basis, solve_at_degree
@@ -183,10 +184,9 @@ def _add_congruence(
     if modulus.degree == 0:
         return basis
     images = [entry % modulus for entry in (basis @ probe).entries()]
-    inverse, entry = images[last].inverse_modulo(modulus), basis[last, last]
-    rows = [list(row) for row in basis.rows]
-    for row, image in zip(rows, images, strict=True):
-        row[last] -= entry * (image * inverse % modulus)
+    entry, rows = basis[last, last], [list(row) for row in basis.rows]
+    for row, factor in zip(rows, divide_modulo(images, images[last], modulus), strict=True):
+        row[last] -= entry * factor
     rows[last][last] = entry * modulus
     return PolynomialMatrix(basis.field, rows)
 

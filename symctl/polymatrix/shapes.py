@@ -5,7 +5,7 @@ All are stated for rows. Apply them to the transpose for columns.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import pairwise
 from numbers import Integral
 from typing import Any
@@ -25,11 +25,16 @@ def is_second(side: Any, first: str, second: str) -> bool:
     return side == second
 
 
+def _is_list(data: Any) -> bool:
+    ordered = isinstance(data, Iterable) and not isinstance(data, Mapping | Set)
+    return ordered and getattr(data, "ndim", 1) > 0
+
+
 def read_shifts(shifts: Any, count: int) -> tuple[int, ...] | None:
     """Checked shifts for vectors of `count` entries."""
     if shifts is None:
         return None
-    values: list[Any] = list(shifts) if hasattr(shifts, "__iter__") else [None]
+    values: list[Any] = list(shifts) if _is_list(shifts) else [None]
     if len(values) != count or not all(isinstance(value, Integral) for value in values):
         raise InputError(f"shifts must be a list of {count} integers, not {shifts!r}")
     return tuple(map(int, values))

@@ -13,7 +13,8 @@ from symctl.algebra import Polynomial, PolynomialMatrix, conditions_of
 from symctl.core.document import Equation, Fact, Report, Sentence, Step
 from symctl.core.result import Check, Result, result
 from symctl.polymatrix.invariants import invariant_factors, smith_transforms
-from symctl.polymatrix.model import PolyMatrix
+from symctl.polymatrix.minors import invariant_conditions
+from symctl.polymatrix.model import PolyMatrix, as_polymatrix
 from symctl.polymatrix.smith_steps import smith_steps
 from symctl.reading import Var
 
@@ -56,6 +57,14 @@ class SmithForm(Result):
     def V(self) -> PolyMatrix:
         """The unimodular column transform."""
         return self.P._like(self._transforms[1])
+
+    @cached_property
+    def form_conditions(self) -> tuple[sympy.Expr, ...]:
+        """The conditions for the invariants and form alone; `conditions` covers U and V too."""
+        return invariant_conditions(self.P._matrix, self._invariants)
+
+    def _reported_conditions(self) -> tuple[sympy.Expr, ...]:
+        return self.form_conditions
 
     def _conditions(self) -> Iterable[sympy.Expr]:
         P = self.P._matrix
@@ -112,5 +121,5 @@ def smith(P: Any, var: Var = None) -> SmithForm:
     >>> answer.U @ answer.P @ answer.V == answer.form
     True
     """
-    matrix = P if isinstance(P, PolyMatrix) else PolyMatrix(P, var)
+    matrix = as_polymatrix(P, var)
     return SmithForm(matrix, invariant_factors(matrix._matrix))

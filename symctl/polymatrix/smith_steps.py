@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import accumulate, combinations
-from math import comb
+from itertools import accumulate
 from operator import mul
 from typing import Any
 
@@ -12,46 +11,25 @@ import sympy
 
 from symctl.algebra import Polynomial, PolynomialMatrix
 from symctl.core.document import Equation, Math, Sentence, Step, Table
+from symctl.polymatrix.elementary import Reduction, start_step
+from symctl.polymatrix.minors import count_minors, minors
 
-# Euclid's algorithm swells coefficients; past these sizes its steps no longer fit a page.
-_MOST_ENTRIES, _MOST_DEGREE, _MOST_STEPS, _MOST_CHARACTERS = 16, 6, 14, 70
-_MOST_SHOWN, _MOST_LISTED = 6, 9
-
-
-def minors(P: PolynomialMatrix, size: int) -> Iterator[Polynomial]:
-    """Every minor of that size."""
-    for rows in combinations(range(P.nrows), size):
-        for columns in combinations(range(P.ncols), size):
-            yield P[rows, columns].det()
-
-
-def count_minors(P: PolynomialMatrix, size: int) -> int:
-    """How many minors of that size there are."""
-    return comb(P.nrows, size) * comb(P.ncols, size)
+_MOST_SHOWN, _MOST_LISTED, _MOST_LISTED_DEGREE, _LARGEST_DENOMINATOR = 6, 9, 12, 99
 
 
 def smith_steps(
     P: PolynomialMatrix, invariants: list[Polynomial], var: sympy.Symbol, name: str = "P"
 ) -> list[Step]:
     """The derivation for the matrix that the text calls `name`."""
-    if P.nrows * P.ncols <= _MOST_ENTRIES and P.degree <= _MOST_DEGREE:
-        steps = []
-        for step in _Reduction(P, var).steps():
-            steps.append(step)
-            longest = max(len(str(entry)) for entry in step.data["matrix"])
-            numbers = step.data["matrix"].atoms(sympy.Rational)
-            unwieldy = longest > _MOST_CHARACTERS or any(x.q > 99 for x in numbers)
-            if unwieldy or len(steps) > _MOST_STEPS:
-                break
-        else:
-            reason = Sentence(
-                "Elementary operations on the rows and columns of {} keep its invariant factors. "
-                "Use them to make it diagonal, with each entry dividing the next.",
-                Math(name),
-            )
-            start = P.to_sympy(var)
-            return [Step(reason, Equation(name, start), matrix=start, operations=()), *steps]
-    return list(_by_minors(P, invariants, var, name))
+    steps = _Diagonalisation(P, var).short_steps(_LARGEST_DENOMINATOR)
+    if steps is None:
+        return list(_by_minors(P, invariants, var, name))
+    reason = Sentence(
+        "Elementary operations on the rows and columns of {} keep its invariant factors. "
+        "Use them to make it diagonal, with each entry dividing the next.",
+        Math(name),
+    )
+    return [start_step(reason, P, var, name), *steps]
 
 
 def _by_minors(
@@ -69,7 +47,7 @@ def _by_minors(
             Equation(name, P.to_sympy(var)),
         )
     for size in range(2, len(invariants) + 1):
-        if count_minors(P, size) <= _MOST_LISTED and P.degree * size <= 2 * _MOST_DEGREE:
+        if count_minors(P, size) <= _MOST_LISTED and P.degree * size <= _MOST_LISTED_DEGREE:
             found = list(minors(P, size))
             shown, whole = tuple(minor.factored(var) for minor in found), P.shape == (size, size)
             yield Step(
@@ -101,37 +79,10 @@ def _by_minors(
     )
 
 
-class _Reduction:
-    """The textbook reduction. Operations are (kind, side, target, source, factor), from 0."""
+class _Diagonalisation(Reduction):
+    """The textbook reduction to Smith form."""
 
-    def __init__(self, P: PolynomialMatrix, var: sympy.Symbol) -> None:
-        self._P, self._var = P, var
-        self._pending: list[tuple[str, str, int, int, sympy.Expr]] = []
-
-    def _apply(self, kind: str, side: str, target: int, source: int, factor: Any = None) -> None:
-        P = self._P if side == "row" else self._P.T
-        rows = list(P.rows)
-        if kind == "swap":
-            rows[target], rows[source] = rows[source], rows[target]
-        elif kind == "scale":
-            rows[target] = tuple(x * factor for x in rows[target])
-        else:
-            pairs = zip(rows[target], rows[source], strict=True)
-            rows[target] = tuple(x + factor * y for x, y in pairs)
-        P = PolynomialMatrix(P.field, rows)
-        self._P = P if side == "row" else P.T
-        shown = sympy.S.One if factor is None else factor.to_sympy(self._var)
-        self._pending.append((kind, side, target, source, shown))
-
-    def _step(self, reason: str) -> Iterator[Step]:
-        operations, self._pending = tuple(self._pending), []
-        if operations:
-            matrix = self._P.to_sympy(self._var)
-            words = [_describe(*operation) for operation in operations]
-            sentence = Sentence(f"{reason}: " + "; ".join(["{}"] * len(words)) + ".", *words)
-            yield Step(sentence, Equation(matrix), matrix=matrix, operations=operations)
-
-    def steps(self) -> Iterator[Step]:
+    def _steps(self) -> Iterator[Step]:
         k = 0
         while not self._P[k:, k:].is_zero:
             if (yield from self._round(k)):
@@ -171,18 +122,3 @@ class _Reduction:
                 yield from self._step("Keep the remainder, which has a lower degree than the pivot")
                 return False
         return True
-
-
-def _describe(kind: str, side: str, target: int, source: int, factor: sympy.Expr) -> Sentence:
-    first, second = f"{side} {target + 1}", f"{side} {source + 1}"
-    if kind == "swap":
-        return Sentence(f"exchange {first} and {second}")
-    if kind == "scale":
-        return Sentence(f"multiply {first} by {{}}", factor)
-    verb, preposition = "add", "to"
-    if factor.as_ordered_terms()[0].could_extract_minus_sign():
-        verb, preposition, factor = "subtract", "from", -factor
-    if factor == 1:
-        return Sentence(f"{verb} {second} {preposition} {first}")
-    slot = "({})" if factor.is_Add else "{}"
-    return Sentence(f"{verb} {slot} times {second} {preposition} {first}", factor)

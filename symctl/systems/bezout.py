@@ -15,7 +15,9 @@ from symctl.core.result import Check, Result, result
 from symctl.numeric.fallback.ranks import RankDecision, doubts, warn
 from symctl.polymatrix.coprime import DoublyCoprime, bezout_matrices
 from symctl.polymatrix.model import PolyMatrix
+from symctl.polymatrix.operands import require_variable
 from symctl.polymatrix.shapes import is_reduced
+from symctl.reading import Var
 from symctl.systems.approximate_fractions import (
     approximate_bezout,
     approximate_fraction,
@@ -151,7 +153,9 @@ class ApproximateBezout(Inexact, BezoutIdentity):
         return replace(report, blocks=[*report.blocks, *self._evidence(), missed])
 
 
-def bezout(G: Any, *, tol: Any = None, digits: int | None = None) -> BezoutIdentity:
+def bezout(
+    G: Any, *, tol: Any = None, digits: int | None = None, var: Var = None
+) -> BezoutIdentity:
     """Eight polynomial matrices with G = N M⁻¹ = Mt⁻¹ Nt and [Xt, -Yt; -Nt, Mt] [M, Y; N, X] = I.
 
     The exact answer is unique: M and Mt are in Popov form, and M⁻¹Y and Yt Mt⁻¹ are strictly
@@ -162,6 +166,7 @@ def bezout(G: Any, *, tol: Any = None, digits: int | None = None) -> BezoutIdent
         G: Any system, square or not, proper or not.
         tol: Selects the numeric fallback, which cancels what is common within this tolerance.
         digits: Runs the fallback in mpmath with that many digits.
+        var: The variable.
 
     >>> import symctl as sc
     >>> b = sc.bezout("[1/(s-1), 1/s]")
@@ -172,7 +177,8 @@ def bezout(G: Any, *, tol: Any = None, digits: int | None = None) -> BezoutIdent
     [-1],
     [ 1]]))
     """
-    system, ranks = tf(G), read_ranks(tol, digits)
+    require_variable(G, var)
+    system, ranks = tf(G, var=var), read_ranks(tol, digits)
     if ranks is None:
         parts = bezout_matrices(system._matrix)
         return BezoutIdentity(system, *(PolyMatrix._of(part, system.var) for part in parts))

@@ -15,7 +15,9 @@ from symctl.core.result import Check, Result, result
 from symctl.numeric.fallback.ranks import RankDecision, warn
 from symctl.polymatrix.coprime import bezout_matrices, right_fraction
 from symctl.polymatrix.model import PolyMatrix
+from symctl.polymatrix.operands import require_variable
 from symctl.polymatrix.shapes import is_irreducible, is_reduced
+from symctl.reading import Var
 from symctl.systems.approximate_fractions import (
     approximate_fraction,
     fraction_checks,
@@ -177,8 +179,9 @@ class ApproximateFraction(Inexact, MatrixFraction):
         return replace(report, blocks=[*report.blocks, *self._evidence()])
 
 
-def _fraction(data: Any, side: str, tol: Any, digits: int | None) -> MatrixFraction:
-    G, ranks = tf(data), read_ranks(tol, digits)
+def _fraction(data: Any, side: str, tol: Any, digits: int | None, var: Var) -> MatrixFraction:
+    require_variable(data, var)
+    G, ranks = tf(data, var=var), read_ranks(tol, digits)
     matrix = G._matrix.T if side == "left" else G._matrix
     if ranks is None:
         N, M = (PolyMatrix._of(x.T if side == "left" else x, G.var) for x in right_fraction(matrix))
@@ -192,7 +195,9 @@ def _fraction(data: Any, side: str, tol: Any, digits: int | None) -> MatrixFract
     return ApproximateFraction(G, side, N, M, ranks.tol, found.decisions, found.units)
 
 
-def right_mfd(G: Any, *, tol: Any = None, digits: int | None = None) -> MatrixFraction:
+def right_mfd(
+    G: Any, *, tol: Any = None, digits: int | None = None, var: Var = None
+) -> MatrixFraction:
     """A right coprime fraction G = N M⁻¹ with M column reduced, for any rational matrix.
 
     The exact M is in column Popov form, which makes the fraction unique.
@@ -201,6 +206,7 @@ def right_mfd(G: Any, *, tol: Any = None, digits: int | None = None) -> MatrixFr
         G: Any system, proper or not.
         tol: Selects the numeric fallback, which cancels what is common within this tolerance.
         digits: Runs the fallback in mpmath with that many digits.
+        var: The variable.
 
     >>> import symctl as sc
     >>> answer = sc.right_mfd("[1/(s+1), 1/(s+1); 0, 1/s]")
@@ -211,10 +217,12 @@ def right_mfd(G: Any, *, tol: Any = None, digits: int | None = None) -> MatrixFr
     [1, 1],
     [0, 1]]))
     """
-    return _fraction(G, "right", tol, digits)
+    return _fraction(G, "right", tol, digits, var)
 
 
-def left_mfd(G: Any, *, tol: Any = None, digits: int | None = None) -> MatrixFraction:
+def left_mfd(
+    G: Any, *, tol: Any = None, digits: int | None = None, var: Var = None
+) -> MatrixFraction:
     """A left coprime fraction G = M⁻¹ N with M row reduced. See `right_mfd`.
 
     >>> import symctl as sc
@@ -222,4 +230,4 @@ def left_mfd(G: Any, *, tol: Any = None, digits: int | None = None) -> MatrixFra
     >>> answer.M.to_sympy(), answer.N.to_sympy()
     (Matrix([[s**2 + 3*s + 2]]), Matrix([[s + 2, s + 1]]))
     """
-    return _fraction(G, "left", tol, digits)
+    return _fraction(G, "left", tol, digits, var)

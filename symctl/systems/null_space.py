@@ -18,6 +18,7 @@ from symctl.numeric.fallback.decimals import largest
 from symctl.numeric.fallback.ranks import RankDecision, Ranks, doubts, warn
 from symctl.polymatrix.kernel import kernel_basis
 from symctl.polymatrix.model import PolyMatrix, as_polymatrix
+from symctl.polymatrix.operands import require_variable
 from symctl.polymatrix.shapes import is_reduced, is_second, minimal_basis_checks
 from symctl.polymatrix.solving import kernel_conditions
 from symctl.reading import Problem, Var
@@ -27,6 +28,7 @@ from symctl.systems.transfer import TransferMatrix, tf
 
 def as_function_matrix(data: Any, var: Var = None) -> PolyMatrix | TransferMatrix:
     """A `PolyMatrix` for polynomial input, and a `TransferMatrix` for any other system."""
+    require_variable(data, var)
     if not (hasattr(data, "dt") and not isinstance(data, Problem)):
         try:
             return as_polymatrix(data, var)

@@ -31,9 +31,9 @@ class LostCancellation:
     @property
     def message(self) -> str:
         return (
-            f"The decimals look rounded, and rounding seems to have destroyed a cancellation: "
-            f"the McMillan degree is {self.exact_degree} as written, but {self.degree} with "
-            f"tol={self.tol:.0e}.".replace("e-0", "e-")
+            "The data come very near to a cancellation, which rounding, if there was any, may have "
+            f"destroyed: the McMillan degree is {self.exact_degree} as written, but {self.degree} "
+            f"with tol={self.tol:.0e}.".replace("e-0", "e-")
         )
 
 

@@ -21,9 +21,11 @@ from symctl.algebra import (
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.result import Check, Result, result
 from symctl.polymatrix.model import PolyMatrix
+from symctl.polymatrix.operands import require_variable
 from symctl.polymatrix.smith import SmithForm, smith
 from symctl.polymatrix.smith_steps import smith_steps
-from symctl.reading import read_polynomial
+from symctl.reading import Var, read_polynomial
+from symctl.systems.root_conditions import diagonal_conditions
 from symctl.systems.transfer import TransferMatrix, tf
 
 
@@ -79,6 +81,14 @@ class SmithMcMillanForm(Result):
     def V(self) -> PolyMatrix:
         """The unimodular column transform."""
         return self._smith.V
+
+    @cached_property
+    def form_conditions(self) -> tuple[sympy.Expr, ...]:
+        """The conditions for the rank and the form alone; `conditions` covers U and V too."""
+        return diagonal_conditions(self.G._matrix, self._diagonal)
+
+    def _reported_conditions(self) -> tuple[sympy.Expr, ...]:
+        return self.form_conditions
 
     def _conditions(self) -> Iterable[sympy.Expr]:
         G = self.G._matrix
@@ -162,7 +172,7 @@ def _fits_a_page(G: RationalMatrix) -> bool:
     return max(G.shape) <= 5 and all(x.denominator.degree <= 6 for x in G.entries())
 
 
-def smith_mcmillan(G: Any) -> SmithMcMillanForm:
+def smith_mcmillan(G: Any, *, var: Var = None) -> SmithMcMillanForm:
     """The Smith–McMillan form of a rational matrix of any shape and rank.
 
     It is the one diagonal matrix `U @ G @ V`, with U and V unimodular, whose non-zero entries are
@@ -176,7 +186,8 @@ def smith_mcmillan(G: Any) -> SmithMcMillanForm:
     [1/(s**2 + s - 2),               0],
     [               0, (s + 1)/(s - 1)]])
     """
-    system = tf(G)
+    require_variable(G, var)
+    system = tf(G, var=var)
     # Poles, zeros and fixed modes all start here, so the model remembers its form.
     if "_smith_mcmillan" not in system.__dict__:
         numerator = PolyMatrix._of(system._matrix.numerator, system.var)

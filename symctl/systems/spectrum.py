@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -16,18 +17,21 @@ from symctl.algebra import (
     Roots,
     conditions_of,
     gcd_of,
+    merge_conditions,
 )
 from symctl.core.document import Equation, Math, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check
-from symctl.polymatrix.smith_steps import count_minors, minors
+from symctl.polymatrix.minors import count_minors, minors
 from symctl.reading import read_problem
-from symctl.systems.loading import as_system
+from symctl.systems.loading import System, as_system
 from symctl.systems.reduction import minimal_part, minimal_realisation
+from symctl.systems.root_conditions import pole_conditions, zero_conditions
 from symctl.systems.smith_mcmillan import SmithMcMillanForm, smith_mcmillan
 from symctl.systems.statespace import StateSpace, ss
+from symctl.systems.transfer import is_rounded
 
-_MOST_MINORS = 40
+_MOST_MINORS, _MOST_STATES = 40, 10
 
 
 def _ranks(tol: Any, digits: int | None) -> Any:
@@ -39,6 +43,13 @@ def _ranks(tol: Any, digits: int | None) -> Any:
 def _realised_poles(G: RationalMatrix) -> Polynomial:
     """The pole polynomial, from a minimal realisation of the strictly proper part."""
     return minimal_realisation(G - G.polynomial_part())[0].A.charpoly()
+
+
+def _defined(system: System) -> tuple[sympy.Expr, ...]:
+    """The conditions under which a state-space model is defined, its hidden part included."""
+    if not isinstance(system, StateSpace):
+        return ()
+    return conditions_of(system._A, system._B, system._C, system._D)
 
 
 def _product_steps(form: SmithMcMillanForm, part: str, polynomial: Polynomial) -> Iterator[Step]:
@@ -86,7 +97,7 @@ def poles(G: Any, *, tol: Any = None, digits: int | None = None) -> Roots:
     origin = Origin(
         lambda: _product_steps(form, "denominators", polynomial),
         checks,
-        lambda: form.conditions,
+        lambda: pole_conditions(system._matrix, form._diagonal),
         subject=system,
     )
     return Roots(polynomial, system.var, "Poles", origin)
@@ -110,6 +121,10 @@ def _state_space_poles(S: StateSpace) -> Roots:
         yield "they are the roots of the Smith–McMillan denominators", claimed == found
 
     def conditions() -> Iterable[sympy.Expr]:
+        # With one parameter, minors give just the values that matter; with more they run long.
+        if len(S._A.field.parameters) == 1 and S.nstates <= _MOST_STATES:
+            form = smith_mcmillan(S)
+            return merge_conditions(_defined(S), pole_conditions(form.G._matrix, form._diagonal))
         return conditions_of(S._A, S._B, S._C, minimal.A, nonzero=kept)
 
     return Roots(polynomial, S.var, "Poles", Origin(derive, checks, conditions, subject=S))
@@ -129,11 +144,12 @@ def zeros(G: Any, *, tol: Any = None, digits: int | None = None) -> Roots:
     >>> list(sc.zeros("[(s+1)/(s+5), 1; (s+1)/(s+2), 1]"))
     [-1]
     """
+    system = as_system(G)
     if tol is not None or digits is not None:
         from symctl.systems.approximate_roots import approximate_zeros
 
-        return approximate_zeros(as_system(G), _ranks(tol, digits))
-    form = smith_mcmillan(G)
+        return approximate_zeros(system, _ranks(tol, digits))
+    form = smith_mcmillan(system)
     matrix, polynomial = form.G._matrix, form._zero_polynomial
 
     def checks(claimed: Polynomial) -> Iterator[Check]:
@@ -149,7 +165,7 @@ def zeros(G: Any, *, tol: Any = None, digits: int | None = None) -> Roots:
     origin = Origin(
         lambda: _product_steps(form, "numerators", polynomial),
         checks,
-        lambda: form.conditions,
+        lambda: merge_conditions(_defined(system), zero_conditions(matrix, form._diagonal)),
         subject=form.G,
     )
     return Roots(polynomial, form.G.var, "Zeros", origin)
@@ -216,4 +232,8 @@ def modes(S: Any) -> Roots:
         return eigenvalues(problem.value, problem.var)
     if problem.kind not in ("state_space", "transfer"):
         raise InputError("modes needs a system or a constant square matrix")
-    return eigenvalues(ss(problem)._A, problem.var)
+    found = eigenvalues(ss(problem)._A, problem.var)
+    origin = replace(found._origin, exact=not is_rounded(S))
+    if problem.kind == "transfer":  # Its realisation is minimal only while no pole cancels.
+        origin = replace(origin, conditions=lambda: poles(problem).conditions)
+    return replace(found, _origin=origin)

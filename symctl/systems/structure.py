@@ -79,7 +79,7 @@ class Structure(Result):
 
     @cached_property
     def _system(self) -> TransferMatrix:
-        return TransferMatrix._of(self._rational, self.G.var, getattr(self.G, "dt", 0))
+        return TransferMatrix._of(self._rational, self.G.var, getattr(self.G, "dt", 0), self.exact)
 
     @cached_property
     def _orders(self) -> list[int]:

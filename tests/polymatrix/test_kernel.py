@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from symctl.algebra import block_diagonal, gcd_of
 from symctl.polymatrix.kernel import compress_columns, kernel_basis
-from symctl.polymatrix.smith_steps import minors
+from symctl.polymatrix.minors import minors
 from tests.support.strategies import polynomial_matrices
 
 shaped = st.tuples(st.integers(0, 3), st.integers(0, 4)).flatmap(lambda s: polynomial_matrices(*s))

@@ -66,3 +66,35 @@ def test_blocks_and_derivative():
 def test_bad_input(call):
     with pytest.raises(sc.InputError):
         call(sc.PolyMatrix("[s, 1]"))
+
+
+@pytest.mark.parametrize(
+    "function", [sc.PolyMatrix, sc.smith, sc.hermite, sc.structure, sc.smith_mcmillan, sc.bezout]
+)
+def test_a_variable_that_contradicts_the_model_is_refused(function):
+    with pytest.raises(sc.InputError, match="in s, not in k"):
+        function(sc.PolyMatrix("[s, k; 0, s]"), var="k")
+
+
+@pytest.mark.parametrize("function", [sc.smith_mcmillan, sc.right_mfd, sc.left_mfd, sc.bezout])
+def test_rational_input_in_another_variable(function):
+    answer = function("1/(p + k)", var="p")
+    assert (answer.G.var.name, [x.name for x in answer.G.parameters]) == ("p", ["k"])
+
+
+@pytest.mark.parametrize("operation", [sc.PolyMatrix.__sub__, sc.PolyMatrix.kron, sc.gcrd])
+def test_a_symbol_cannot_be_both_the_variable_and_a_parameter(operation):
+    with pytest.raises(sc.InputError):
+        operation(sc.PolyMatrix("[k, 1]", "s"), sc.PolyMatrix("[k, 1]"))
+
+
+def test_a_constant_takes_the_variable_of_its_partner():
+    assert sc.PolyMatrix("[1, 2]").kron(sc.PolyMatrix("[x]")).var.name == "x"
+
+
+def test_exponents_and_shifts_must_be_integers_in_order():
+    P = sc.PolyMatrix("[s, 1]")
+    with pytest.raises(sc.InputError, match="integer"):
+        P.coefficient(1.5)
+    with pytest.raises(sc.InputError, match="list of 2 integers"):
+        P.is_popov(shifts={0: 3, 1: 4})

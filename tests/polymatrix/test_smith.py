@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import symctl as sc
 from symctl import s
 from symctl.algebra import QQ, PolynomialMatrix, RationalFunction, block_diagonal, field_for, gcd_of
-from symctl.polymatrix.smith_steps import minors
+from symctl.polymatrix.minors import minors
 from tests.support.strategies import polynomial_matrices, unimodular_matrices
 
 X = QQ.variable

@@ -174,6 +174,22 @@ def test_parameters_are_refused(function):
         function("[k/s, 1]", tol=1e-3)
 
 
+def test_what_is_computed_from_an_inexact_matrix_is_inexact():
+    M = sc.right_mfd("[1/(s+1.1), 2/(s+3)]", tol=1e-6).M
+    product = sc.PolyMatrix("[1, 0; 0, s]") @ M
+    results = [sc.smith(product), sc.structure(M), sc.gcrd(M, M), sc.diophantine(M, M), M.inv()]
+    assert not any(answer.exact for answer in results)
+
+
+def test_the_modes_of_a_rounded_model_are_inexact():
+    model = sc.c2d(sc.ss("[0, 1; -1, 0]", "[0; 1]", "[1, 0]"), 1).rounded(4)
+    assert not sc.modes(model).exact and not sc.modes(sc.tf(model)).exact
+
+
+def test_the_notice_does_not_claim_that_exact_data_were_rounded():
+    assert "if there was any" in lost_cancellation(sc.tf("(s+1)/(1000s+1001)")).message
+
+
 def test_a_lost_cancellation_is_noticed():
     found = lost_cancellation(AIRCRAFT)
     assert (found.exact_degree, found.degree, found.tol) == (13, 5, 1e-3)

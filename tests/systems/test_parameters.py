@@ -1,6 +1,7 @@
 """Wherever no condition vanishes, substituting into a result gives a right result."""
 
 from itertools import product
+from types import SimpleNamespace
 
 import pytest
 import sympy
@@ -86,6 +87,15 @@ def test_polynomial_matrices(function, fields, P):
 )
 def test_rational_matrices(function, fields, G):
     assert_specialises(function, (G,), fields)
+
+
+@few
+@given(matrices, systems)
+def test_forms_without_their_transforms(P, G):
+    for function, given_matrix in ((sc.smith, P), (sc.smith_mcmillan, G)):
+        answer = function(given_matrix)
+        for point in allowed(SimpleNamespace(conditions=answer.form_conditions)):
+            assert answer.form.subs(point) == function(given_matrix.subs(point)).form
 
 
 def assert_roots_specialise(function, system):

@@ -37,7 +37,8 @@ def _fraction(answer: MatrixFraction, given: Given) -> Iterator[Outcome]:
             yield outcome.derived_from(answer)
         # Rounding hides a common factor from the rank test, but not from the degree.
         too_high = is_reduced(M.value.T) and sum(M.value.column_degrees) > answer.degree
-        coprime = not too_high and is_irreducible(vstack(M.value, N.value))
+        excess = holds("", lambda M: (M.det().times_power(-answer.degree - 1), 0), M)
+        coprime = bool(excess) and not too_high and is_irreducible(vstack(M.value, N.value))
         yield require(coprime, f"N and M are not coprime: det M should have degree {answer.degree}")
 
 

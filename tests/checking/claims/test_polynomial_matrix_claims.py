@@ -39,6 +39,12 @@ A = 'p = "s^2 - 1"'
         (G, 'right_mfd = {N = "6s + 2", M = "2s^2 + 2s"}', "exact"),
         (G, 'left_mfd = {N = "s + 0.333", M = "0.333s^2 + 0.333s"}', "rounded"),
         (G, 'right_mfd = {N = "3s^2 + s", M = "s^3 + s^2"}', "wrong"),
+        (
+            'G = "[1/s, 0; 0, 1]"',
+            'right_mfd = {N = "[s+0.3333, s^3+0.3333s^2; 0, 1]", '
+            'M = "[s^2+0.333s, s^4+0.333s^3; 0, 1]"}',
+            "wrong",
+        ),
         (G, 'right_mfd = {N = "0", M = "0"}', "wrong"),
         (G, 'bezout = {N = "3s+1", M = "s^2+s", Xt = "-9/2", Yt = "-3s/2 - 1"}', "exact"),
         (G, 'bezout = {N = "3s+1", M = "s^2+s", Xt = "-9/2", Yt = "3s/2 + 1"}', "wrong"),
