@@ -57,7 +57,10 @@ def substitute(expression: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]
     image = expression.xreplace(dict(values))
     if image.has(sympy.zoo, sympy.nan):
         where = ", ".join(f"{name} = {value}" for name, value in values.items())
-        raise InputError(f"{expression} is undefined at {where}")
+        named = expression.xreplace(
+            {x: sympy.Symbol(x.name) for x in expression.atoms(sympy.Dummy)}
+        )
+        raise InputError(f"{named} is undefined at {where}")
     return image
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
+from operator import add, neg, sub
 from typing import Any, ClassVar, Self
 
 import sympy
@@ -43,13 +44,20 @@ class Grid(OverField):
         if any(len(row) != self.ncols for row in self.rows):
             raise InputError("the rows of a matrix must have the same length")
 
+    def _with_rows(self, rows: Iterable[Iterable[Any]], ncols: int) -> Self:
+        """A matrix of this kind and field, from entries that need no conversion."""
+        matrix = object.__new__(type(self))
+        matrix.field, matrix.rows = self.field, tuple(map(tuple, rows))
+        matrix.nrows, matrix.ncols = len(matrix.rows), ncols
+        return matrix
+
     @staticmethod
     def _entry(field: Field, value: Any) -> Any:
         raise NotImplementedError
 
     @classmethod
     def zeros(cls, field: Field, nrows: int, ncols: int) -> Self:
-        return cls(field, [[cls._entry(field, 0)] * ncols] * nrows, ncols)
+        return cls.diagonal(field, (), (nrows, ncols))
 
     @classmethod
     def diagonal(
@@ -59,8 +67,8 @@ class Grid(OverField):
         nrows, ncols = shape or (len(entries), len(entries))
         rows = [[cls._entry(field, 0)] * ncols for _ in range(nrows)]
         for i, entry in enumerate(entries):
-            rows[i][i] = entry
-        return cls(field, rows, ncols)
+            rows[i][i] = cls._entry(field, entry)
+        return cls(field, ())._with_rows(rows, ncols)
 
     @classmethod
     def identity(cls, field: Field, size: int) -> Self:
@@ -98,7 +106,7 @@ class Grid(OverField):
 
     @property
     def T(self) -> Self:
-        return type(self)(self.field, self.columns, self.nrows)
+        return self._with_rows(self.columns, self.nrows)
 
     def entries(self) -> Iterator[Any]:
         """The entries, row by row."""
@@ -120,7 +128,7 @@ class Grid(OverField):
             return self.rows[i][j]
         columns = _positions(j, self.ncols)
         rows = ([self.rows[r][c] for c in columns] for r in _positions(i, self.nrows))
-        return type(self)(self.field, rows, len(columns))
+        return self._with_rows(rows, len(columns))
 
     def require_square(self, action: str) -> None:
         """Refuse, in words that say what was asked, unless the matrix is square."""
@@ -128,22 +136,22 @@ class Grid(OverField):
             raise InputError(f"{action} needs a square matrix, not a {self.size_text} one")
 
     def __neg__(self) -> Self:
-        return self.map(lambda entry: -entry)
+        return self._with_rows((map(neg, row) for row in self.rows), self.ncols)
 
-    def __add__(self, other: Grid) -> Any:
+    def _entrywise(self, operation: Callable[[Any, Any], Any], other: Grid) -> Any:
         if not isinstance(other, Grid):
             return NotImplemented
         if self.shape != other.shape:
             raise InputError(f"cannot add a {self.size_text} and a {other.size_text} matrix")
         left, right = promote(self, other)
-        rows = (
-            [a + b for a, b in zip(first, second, strict=True)]
-            for first, second in zip(left.rows, right.rows, strict=True)
-        )
-        return type(left)(left.field, rows, left.ncols)
+        rows = (map(operation, *pair) for pair in zip(left.rows, right.rows, strict=True))
+        return left._with_rows(rows, left.ncols)
+
+    def __add__(self, other: Grid) -> Any:
+        return self._entrywise(add, other)
 
     def __sub__(self, other: Grid) -> Any:
-        return self + -other if isinstance(other, Grid) else NotImplemented
+        return self._entrywise(sub, other)
 
     def __mul__(self, factor: Any) -> Any:
         if not isinstance(factor, (*SCALARS, Polynomial, RationalFunction)):
@@ -152,7 +160,8 @@ class Grid(OverField):
         kind = self._kinds[max(level, self._level)]
         field = common_field(self.field, field_of(factor))
         factor = kind._entry(field, factor)
-        return kind.of(self).over(field).map(lambda entry: entry * factor)
+        matrix = kind.of(self).over(field)
+        return matrix._with_rows(([x * factor for x in row] for row in matrix.rows), self.ncols)
 
     __rmul__ = __mul__
 
@@ -286,7 +295,7 @@ def vstack(*matrices: Grid) -> Any:
         sizes = ", ".join(part.size_text for part in parts)
         raise InputError(f"matrices of sizes {sizes} do not have the same number of columns")
     rows = chain.from_iterable(part.rows for part in parts)
-    return type(parts[0])(parts[0].field, rows, parts[0].ncols)
+    return parts[0]._with_rows(rows, parts[0].ncols)
 
 
 def hstack(*matrices: Grid) -> Any:
@@ -296,7 +305,7 @@ def hstack(*matrices: Grid) -> Any:
         sizes = ", ".join(part.size_text for part in parts)
         raise InputError(f"matrices of sizes {sizes} do not have the same number of rows")
     rows = map(chain.from_iterable, zip(*(part.rows for part in parts), strict=True))
-    return type(parts[0])(parts[0].field, rows, sum(part.ncols for part in parts))
+    return parts[0]._with_rows(rows, sum(part.ncols for part in parts))
 
 
 def block(rows: Iterable[Iterable[Grid]]) -> Any:

@@ -94,6 +94,10 @@ class Result(Printable):
     def _conditions(self) -> Iterable[Expr]:
         return ()
 
+    def _reported_conditions(self) -> tuple[Expr, ...]:
+        """The conditions of just what the report shows, which may cost far less to find."""
+        return self.conditions
+
     def _derive(self) -> Iterable[Step]:
         raise NotImplementedError
 

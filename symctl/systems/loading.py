@@ -17,6 +17,8 @@ def as_system(data: Any, dt: Any = 0, parameters: Parameters = ()) -> System:
     """A `StateSpace` if the input is one, hidden modes and all; else a `TransferMatrix`."""
     if isinstance(data, System) and not dt:
         return data
+    if isinstance(data, PolyMatrix) and not dt:
+        return tf(data)
     problem = read_problem(data, dt=dt, parameters=parameters, system=True)
     return ss(problem) if problem.kind == "state_space" else tf(problem)
 
