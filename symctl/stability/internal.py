@@ -7,7 +7,7 @@ from typing import Any
 
 from symctl.algebra import Polynomial, RationalMatrix, block
 from symctl.algebra.signs import is_stable_polynomial
-from symctl.core.errors import SymctlWarning
+from symctl.core.errors import SymctlWarning, UndecidedError
 from symctl.systems.interconnection import read_loop
 from symctl.systems.loading import System
 from symctl.systems.spectrum import poles
@@ -27,9 +27,31 @@ def closed_loop_maps(G: RationalMatrix, K: RationalMatrix) -> RationalMatrix:
     return block([[(K @ G) ** 0 - KS @ G, -KS], [SG, S]])
 
 
+def provably_stable(polynomial: Polynomial, dt: Any) -> bool:
+    """Whether the polynomial is stable for all values of its parameters."""
+    try:
+        return is_stable_polynomial(polynomial.monic(), dt)
+    except UndecidedError:
+        return False
+
+
 def is_stable_matrix(matrix: RationalMatrix, dt: Any) -> bool:
     """Whether the matrix is proper, with every pole in the open stable region."""
     return matrix.is_proper and is_stable_polynomial(matrix.denominator.squarefree_part(), dt)
+
+
+def _require_lasting_poles(*systems: System) -> None:
+    """Refuse the verdict "not stable" if it may rest on a pole that special values cancel."""
+    for system in systems:
+        if isinstance(system, StateSpace) or not system.parameters:
+            continue
+        found = poles(system)
+        if found.conditions and not provably_stable(found._polynomial, system.dt):
+            where = " or ".join(f"{condition} = 0" for condition in found.conditions)
+            raise UndecidedError(
+                f"the loop is not stable, except perhaps where {where} and a pole cancels; give "
+                "the parameters values with subs()"
+            )
 
 
 def internally_stable(G: Any, K: Any = 1) -> bool:
@@ -60,8 +82,11 @@ def internally_stable(G: Any, K: Any = 1) -> bool:
         stable = is_stable_polynomial(closed.numerator.monic(), plant.dt)
         if stable and difference.has_parameters:
             difference.field.sign(difference.numerator.leading)
+        if not stable:
+            _require_lasting_poles(plant, controller)
         return stable
     if not is_stable_polynomial(closed.numerator, plant.dt):
+        _require_lasting_poles(plant, controller)
         return False
     if closed_loop_maps(first, second).is_proper:
         return True

@@ -59,3 +59,9 @@ def test_against_the_closed_loop_state_matrix(data, dt):
     assert sc.internally_stable(G, K) == (worst < -1e-4)
     maps = closed_loop_maps(sc.tf(G)._matrix, sc.tf(K)._matrix)
     assert sc.internally_stable(sc.tf(G), sc.tf(K)) == is_stable_matrix(maps, dt)
+
+
+def test_instability_that_one_value_of_a_parameter_removes():
+    with pytest.raises(sc.UndecidedError, match="where k = 0"):
+        sc.internally_stable("[1/(s+1), k/(s-1); 0, 1/(s+2)]")
+    assert not sc.internally_stable("[1/(s+1), (k^2+1)/(s-1); 0, 1/(s+2)]")

@@ -81,6 +81,7 @@ def _verify_factors(c: Certificate) -> Iterator[Check]:
     G, discrete = c.input["G"].rational_matrix(), c.input["discrete"].boolean()
     N, M, X, Y, Nt, Mt, Xt, Yt = parts = [c.answer[name].rational_matrix() for name in _FACTORS]
     yield "all eight are stable and proper", all(_is_stable(part, discrete) for part in parts)
+    yield "M and Mt are square", M.is_square and Mt.is_square
     yield "G M = N and Mt G = Nt", G @ M == N and Mt @ G == Nt
     product = block([[Xt, -Yt], [-Nt, Mt]]) @ block([[M, Y], [N, X]])
     yield "the Bezout identity holds", product == product**0

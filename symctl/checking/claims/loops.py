@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from symctl.algebra import RationalMatrix
+from symctl.algebra import RationalMatrix, block
 from symctl.checking.claims import Given, Outcome, Problem, claim, holds, require
 from symctl.core.errors import InputError
 from symctl.design.stabilising.commutative import commutative_controllers
@@ -87,6 +87,8 @@ def _factorisation(problem: Problem, given: Given) -> Iterator[Outcome]:
     parts = {name: given[name].rational_matrix() for name in NAMES if name in given}
     for name, part in parts.items():
         yield require(is_stable_matrix(part.value, problem.dt), f"{name} is not stable and proper")
+    for name in (name for name in ("M", "Mt") if name in parts):
+        yield require(parts[name].value.is_square, f"{name} is not square")
     identities: dict[tuple[str, ...], Callable[..., tuple[Any, Any]]] = {
         ("N", "M"): lambda N, M: (G @ M, N),
         ("Nt", "Mt"): lambda Nt, Mt: (Mt @ G, Nt),
@@ -113,14 +115,17 @@ def _factorisation(problem: Problem, given: Given) -> Iterator[Outcome]:
             yield _coprime(problem, parts[top].value, parts[bottom].value, left=top == "Nt")
 
 
+def _is_unit(matrix: RationalMatrix, problem: Problem) -> bool:
+    return matrix.is_square and bool(matrix.det()) and is_stable_matrix(matrix.inv(), problem.dt)
+
+
 def _coprime(problem: Problem, N: RationalMatrix, M: RationalMatrix, left: bool) -> Outcome:
     """Coprime factors are the true ones times a stable matrix with a stable inverse."""
     true = doubly_coprime(problem)
     _, _, X, Y, _, _, Xt, Yt = true._kernels()
     unit = M @ X - N @ Y if left else Xt @ M - Yt @ N
-    invertible = bool(unit.det()) and is_stable_matrix(unit.inv(), problem.dt)
     failure = "the factors share a zero that is not stable, or one at infinity"
-    return require(invertible, failure).derived_from(true)
+    return require(_is_unit(unit, problem), failure).derived_from(true)
 
 
 @claim(
@@ -157,6 +162,10 @@ def _youla(problem: Problem, given: Given) -> Iterator[Outcome]:
         return [(G @ M, N), (K @ (X - N @ Q), M @ Q - Y)]
 
     yield holds("G M = N and K (X - NQ) = MQ - Y", sides, Q, K, *factors)
+    if own:
+        N, M, X, Y = (factor.value for factor in factors)
+        unit = _is_unit(block([[M, Y], [N, X]]), problem)
+        yield require(unit, "[M, Y; N, X] has no stable inverse, so no Bezout identity holds")
     stable = internally_stable(problem, controller_in(problem, given))
     yield require(stable, "K does not stabilise the plant")
 

@@ -158,12 +158,12 @@ def from_poles(family: Family, chosen: Any, integral: bool) -> Choice:
     d = read_roots(listed, G._matrix.field.parameters)
     require_stable(d, G.dt, "the chosen poles")
     if d.degree == 1:
-        return _repeating(family, d, integral)
+        return repeated_pole(family, integral, d)
     fixed = fixed_modes(G)._polynomial
     zero = _required_zero(family, integral)
     K = low_order.with_denominator(G._matrix, family._commutant, d.lcm(fixed), zero)
     if K is None:
-        enough = closed_loop_maps(G._matrix, _repeating(family, _default_mode(family), integral)[0])
+        enough = closed_loop_maps(G._matrix, repeated_pole(family, integral)[0])
         raise UndecidedError(
             f"no proper commutative controller was found with only these {d.degree} poles; "
             f"give {max(enough.denominator.degree, d.degree + 1)} or more, or one to repeat"
@@ -177,7 +177,9 @@ def _default_mode(family: Family) -> Polynomial:
     return variable if G.dt else variable + low_order.typical_rate(poles(G)._polynomial)
 
 
-def _repeating(family: Family, mode: Polynomial, integral: bool) -> Choice:
+def repeated_pole(family: Family, integral: bool, mode: Polynomial | None = None) -> Choice:
+    """The controller that repeats one closed-loop pole the fewest times."""
+    mode = mode or _default_mode(family)
     G, zero = family._plant, _required_zero(family, integral)
     fixed = fixed_modes(G)._polynomial
     K = low_order.least_degree_controller(G._matrix, family._commutant, fixed, mode, zero)
@@ -191,15 +193,15 @@ def slow_rates(family: Family) -> list[Rational]:
     return [rate / divisor for divisor in (5, 50, 1, 500)]
 
 
-def default_choice(family: Family, integral: bool) -> Choice:
-    """A scalar gain or PI controller if a round one stabilises; else `_repeating`."""
+def scalar_choice(family: Family, integral: bool) -> Choice | None:
+    """A scalar gain or PI controller, if a round one stabilises."""
     G, matrix = family._plant, family._plant._matrix
     shapes = [RationalFunction(matrix.field.polynomial([1]))]
     if integral:
         shapes = [low_order.lag_factor(matrix, rate, G.dt) for rate in slow_rates(family)]
     scalar = low_order.scalar_controller(matrix, poles(G)._polynomial, G.dt, shapes)
     if scalar is None:
-        return _repeating(family, _default_mode(family), integral)
+        return None
     reason = "A multiple of the identity commutes with every plant, and this one stabilises."
     return matrix**0 * scalar, Step(
         reason, Equation("k", scalar.factored(G.var)), k=scalar.to_sympy(G.var)

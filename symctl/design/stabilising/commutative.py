@@ -16,19 +16,24 @@ from symctl.core.result import Check, Result, result
 from symctl.design.stabilising import choices
 from symctl.design.stabilising.commutant import commutator_matrix, unstacked, youla_condition
 from symctl.design.stabilising.commutative_design import CommutativeDesign
-from symctl.design.stabilising.coprime import provably_stable
-from symctl.design.stabilising.integral import add_integral_action, require_integral_action
-from symctl.design.stabilising.youla import Youla, hidden_polynomial, youla
-from symctl.polymatrix.kernel import kernel_basis
+from symctl.design.stabilising.coprime import doubly_coprime
+from symctl.design.stabilising.integral import (
+    add_integral_action,
+    default_with_integral_action,
+    require_integral_action,
+)
+from symctl.design.stabilising.youla import Youla, hidden_polynomial
+from symctl.polymatrix.lifted_kernel import lifted_kernel_basis
 from symctl.polymatrix.model import PolyMatrix
 from symctl.polymatrix.shapes import is_irreducible, is_reduced
 from symctl.polymatrix.solving import kernel_conditions
+from symctl.stability.internal import provably_stable
 from symctl.systems.fixed_modes import fixed_modes
 from symctl.systems.loading import System, as_system
 from symctl.systems.transfer import TransferMatrix, tf
 
 _NULLITY = Math("η̄", r"\bar\eta")
-# Past this degree of denominator, a basis is too long to read and slow to find.
+# Past this degree of denominator, a basis is too long to read.
 _LARGEST_SHOWN = 10
 
 
@@ -61,7 +66,7 @@ class CommutativeControllers(Result):
 
     @cached_property
     def _commutant(self) -> PolynomialMatrix:
-        return kernel_basis(commutator_matrix(self._plant._matrix))
+        return lifted_kernel_basis(commutator_matrix(self._plant._matrix))
 
     @cached_property
     def commutant(self) -> tuple[PolyMatrix, ...]:
@@ -78,7 +83,7 @@ class CommutativeControllers(Result):
     @cached_property
     def youla(self) -> Youla:
         """The parametrisation of all stabilising controllers of the transfer matrix."""
-        return youla(self._plant, self._factor_poles)
+        return Youla(self._plant, doubly_coprime(self.G, self._factor_poles))
 
     @cached_property
     def T(self) -> PolyMatrix:
@@ -87,7 +92,7 @@ class CommutativeControllers(Result):
 
     @cached_property
     def _basis(self) -> PolynomialMatrix:
-        return kernel_basis(self.T._matrix)
+        return lifted_kernel_basis(self.T._matrix)
 
     @cached_property
     def basis(self) -> PolyMatrix:
@@ -130,14 +135,17 @@ class CommutativeControllers(Result):
         if wanted:
             require_integral_action(self)
         if psi is not None:
-            K, step = choices.from_psi(self, psi)
+            K, *steps = choices.from_psi(self, psi)
         elif denominator is not None:
-            K, step = choices.from_denominator(self, denominator)
+            K, *steps = choices.from_denominator(self, denominator)
         elif poles is not None:
-            K, step = choices.from_poles(self, poles, built_in)
+            K, *steps = choices.from_poles(self, poles, built_in)
+        elif built_in:
+            K, steps = default_with_integral_action(self)
         else:
-            K, step = choices.default_choice(self, built_in)
-        steps = [step] if psi is None and denominator is None else [*self._family_steps(), step]
+            K, *steps = choices.scalar_choice(self, False) or choices.repeated_pole(self, False)
+        if psi is not None or denominator is not None:
+            steps = [*self._family_steps(), *steps]
         if wanted and not built_in:
             K, step = add_integral_action(self, K, integral)
             steps.append(step)

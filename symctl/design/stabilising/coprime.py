@@ -19,10 +19,10 @@ from symctl.algebra import (
 )
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Equation, Math, Report, Sentence, Step
-from symctl.core.errors import InputError, UndecidedError
+from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
 from symctl.reading import StateData, read_roots
-from symctl.stability.internal import is_stable_matrix
+from symctl.stability.internal import is_stable_matrix, provably_stable
 from symctl.systems.loading import as_system
 from symctl.systems.luenberger import placing_gain
 from symctl.systems.reduction import minimal_part
@@ -75,6 +75,7 @@ class DoublyCoprime(Result):
         N, M, X, Y, Nt, Mt, Xt, Yt = parts = self._kernels()
         G, product = self.G._matrix, block([[Xt, -Yt], [-Nt, Mt]]) @ block([[M, Y], [N, X]])
         yield "all eight are stable and proper", all(is_stable_matrix(x, self.G.dt) for x in parts)
+        yield "M and Mt are square", M.is_square and Mt.is_square
         yield "G M = N and Mt G = Nt", G @ M == N and Mt @ G == Nt
         yield "the Bezout identity holds", product == product**0
 
@@ -127,14 +128,6 @@ class DoublyCoprime(Result):
         )
         blocks = [Equation(IDENTITY, Math("I")), *self._equations(NAMES)]
         return Report("Doubly coprime factorisation", verdict, blocks)
-
-
-def provably_stable(polynomial: Polynomial, dt: Any) -> bool:
-    """Whether the polynomial is stable for all values of its parameters."""
-    try:
-        return is_stable_polynomial(polynomial.monic(), dt)
-    except UndecidedError:
-        return False
 
 
 def require_stable(polynomial: Polynomial, dt: Any, what: str) -> None:

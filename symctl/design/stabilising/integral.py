@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from symctl.algebra import (
-    RationalMatrix,
-)
+from symctl.algebra import RationalMatrix
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Equation, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
 from symctl.design.stabilising import low_order
-from symctl.design.stabilising.choices import Choice, slow_rates
+from symctl.design.stabilising.choices import Choice, repeated_pole, scalar_choice, slow_rates
 from symctl.reading import read_scalar
 from symctl.stability.internal import closed_loop_maps, is_stable_matrix
 from symctl.systems.spectrum import poles, zeros
 
 if TYPE_CHECKING:
     from symctl.design.stabilising.commutative import CommutativeControllers as Family
+
+# Past this degree of denominator, moving every pole gives coefficients of thousands of digits.
+_LARGEST_PLACED = 12
 
 
 def require_integral_action(family: Family) -> None:
@@ -32,6 +34,18 @@ def require_integral_action(family: Family) -> None:
             f"integral action is impossible: the plant has a zero at {int(bool(G.dt))}, which "
             "would cancel the integrator"
         )
+
+
+def default_with_integral_action(family: Family) -> tuple[RationalMatrix, list[Step]]:
+    """A scalar PI controller; else, for a large plant, a gain with a slow integrator beside it."""
+    chosen = scalar_choice(family, True)
+    large = family._plant._matrix.denominator.degree > _LARGEST_PLACED
+    if chosen is None and large and (gain := scalar_choice(family, False)):
+        with suppress(UndecidedError):
+            K, step = _parallel_integrator(family, gain[0])
+            return K, [gain[1], step]
+    K, step = chosen or repeated_pole(family, True)
+    return K, [step]
 
 
 def add_integral_action(family: Family, K: RationalMatrix, rate: Any) -> Choice:

@@ -13,6 +13,8 @@ from math import log10
 from typing import Any
 
 from symctl.algebra import (
+    QQ,
+    Matrix,
     Polynomial,
     PolynomialMatrix,
     Rational,
@@ -20,9 +22,10 @@ from symctl.algebra import (
     RationalMatrix,
     common_field,
 )
+from symctl.algebra.lifting import lifted_null_vector, likely_pivots
 from symctl.core.errors import UndecidedError
 from symctl.design.stabilising.commutant import coefficient_matrix, multiples, unstacked
-from symctl.design.stabilising.coprime import provably_stable
+from symctl.stability.internal import provably_stable
 from symctl.systems.fixed_modes import characteristic_coefficients
 
 
@@ -87,6 +90,18 @@ def _may_be_stable(polynomial: Polynomial, dt: Any) -> bool:
     return all(value is None or value > 0 for value in values)
 
 
+def _weights(system: Matrix) -> Matrix | None:
+    """The combination of the other columns that gives the last, if one is found."""
+    last = system.ncols - 1
+    if system.field is QQ:
+        pivots = likely_pivots(system)
+        if last in pivots:
+            return None
+        if (vector := lifted_null_vector(system, pivots, last)) is not None:
+            return -vector[:last, :]
+    return system[:, :last].solve(system[:, [last]])
+
+
 def with_denominator(
     G: RationalMatrix, commutant: PolynomialMatrix, d: Polynomial, zero: Polynomial
 ) -> RationalMatrix | None:
@@ -105,7 +120,7 @@ def with_denominator(
     field = common_field(G.field, d.field)
     system = coefficient_matrix(field, [*columns, remainders(N**0 * (d * g))])
     # The unknowns of highest degree come last and are left zero, which favours a well-posed loop.
-    weights = system[:, :-1].solve(system[:, [system.ncols - 1]])
+    weights = _weights(system)
     if weights is None:
         return None
     Z = unstacked(candidates @ weights, size)

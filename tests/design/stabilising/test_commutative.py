@@ -155,8 +155,9 @@ def test_added_integral_action():
 def test_a_parameter():
     design = sc.commutative_controllers("[1/(s-a), 1/(s+1); 0, 1/s^2]").design()
     a = sympy.Symbol("a")
-    assert set(design.conditions) == {a, a + 1}
-    assert_works(design.G.subs(a=5), design.K.subs(a=5))
+    assert {a + 1} <= set(design.conditions) <= {a, a + 1}
+    for value in (0, 5):
+        assert_works(design.G.subs(a=value), design.K.subs(a=value))
 
 
 @pytest.mark.parametrize(
@@ -194,3 +195,14 @@ def test_corrupted_results_fail():
     assert not replace(design, K=design.K + sc.tf("[0, 0.001; 0, 0]")).verify()
     family.__dict__["basis"] = family.basis * sc.PolyMatrix("s")
     assert family.verify().failures[0] == "H is a minimal basis"
+
+
+def test_integral_action_for_a_large_plant_whose_loci_start_with_opposite_signs():
+    rng = np.random.default_rng(3)
+    B, C = rng.integers(1, 9, (14, 2)), rng.integers(-9, 9, (2, 14))
+    S = sc.ss(np.diag(-np.arange(1, 15)), B[:, ::-1], C)
+    assert sc.tf(S)(0).det() < 0
+    design = sc.commutative_controllers(S).design(integral=True)
+    assert design.has_integral_action
+    assert "slow integrator" in sc.text(design)
+    assert_works(S, design.K)

@@ -93,3 +93,10 @@ def test_a_corrupted_factor_fails(name):
     broken = replace(family.factors, **{name: getattr(family.factors, name) * 2})
     assert not broken.verify()
     assert not replace(family, factors=broken).verify()
+
+
+def test_part_of_a_factorisation_is_not_one():
+    found = sc.doubly_coprime("[1/(s+1), 1/(s+2)]")
+    columns = {name: getattr(found, name)[:, :1] for name in ("N", "M")}
+    rows = {name: getattr(found, name)[:1, :] for name in ("Xt", "Yt")}
+    assert replace(found, **columns, **rows).verify().failures == ("M and Mt are square",)
