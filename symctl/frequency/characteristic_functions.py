@@ -210,7 +210,8 @@ class CharacteristicFunctions(Result):
         parts = [c for factor in self for c in factor._curve]
         # While the discriminant keeps its distinct roots, the branch points stay what they are.
         distinct = [discriminant(factor._curve) for factor in self if factor.degree > 1]
-        kept = [p.leading for p in distinct]
+        ends = [factor._curve[k] for factor in self for k in (0, -1)]
+        kept = [p.leading for p in (*distinct, *ends) if p]
         kept += [
             p.resultant(p.derivative())
             for p in map(Polynomial.squarefree_part, distinct)

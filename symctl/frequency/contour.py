@@ -32,7 +32,8 @@ def loci_on_contour(sampler: Sampler, closed_loop: Polynomial, side: int = 1) ->
     def response(heights: np.ndarray) -> np.ndarray:
         points = 1j * heights
         for pole, radius in indentations:
-            points = points + side * np.sqrt(np.maximum(radius**2 - (heights - pole) ** 2, 0))
+            sines = np.clip(heights - pole, -radius, radius) / radius
+            points = points + side * radius * np.sqrt(1 - sines**2)
         return sampler.at_points(points)
 
     return follow(omega[(omega >= 0) & (omega <= sampler.highest)], response)[1]

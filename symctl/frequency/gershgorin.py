@@ -13,7 +13,7 @@ from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step, T
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
 from symctl.frequency.grids import sample
-from symctl.frequency.response import Sampler
+from symctl.frequency.response import Sampler, as_listed
 from symctl.frequency.sampled import Sampled, close, doubles, frozen, sizes, table, where
 from symctl.numeric import dense
 from symctl.reading import read_list
@@ -153,7 +153,7 @@ class NyquistArray(GershgorinBands):
 def _critical_points(gains: Any, size: int, inverse: bool) -> np.ndarray:
     if gains is None:
         return np.zeros(size)
-    field, listed = read_list(gains if isinstance(gains, str) else np.atleast_1d(gains).tolist())
+    field, listed = read_list(as_listed(gains))
     values = Matrix(field, [listed]).to_numpy()[0]
     if len(values) not in (1, size) or np.iscomplexobj(values) or not values.all():
         raise InputError(f"gains must be one real, non-zero number, or {size} of them")
@@ -163,7 +163,7 @@ def _critical_points(gains: Any, size: int, inverse: bool) -> np.ndarray:
 def _bands(
     G: Any, omega: Any, inverse: bool, kind: str, gains: Any, digits: Any
 ) -> tuple[Any, ...]:
-    if kind not in _KINDS:
+    if not isinstance(kind, str) or kind not in _KINDS:
         raise InputError(f'kind must be "row", "column" or "mean", not {kind!r}')
     sampler, digits = Sampler.square(G, "drawing Gershgorin bands"), dense.read_digits(digits)
     if inverse:

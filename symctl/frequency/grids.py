@@ -10,6 +10,7 @@ import numpy as np
 
 from symctl.algebra import Polynomial
 from symctl.frequency.response import Sampler, read_frequencies
+from symctl.frequency.sampled import sizes
 
 _PER_DECADE = 20
 _PASSES = 14
@@ -99,9 +100,8 @@ def adaptive_grid(sampler: Sampler, *also: Polynomial) -> np.ndarray:
     """The default grid, refined until the response changes by under 20 % from point to point."""
 
     def too_coarse(_: np.ndarray, values: np.ndarray) -> np.ndarray:
-        sizes = np.linalg.norm(values, axis=(1, 2))
-        steps = np.linalg.norm(np.diff(values, axis=0), axis=(1, 2))
-        return steps > 0.2 * np.maximum(np.maximum(sizes[1:], sizes[:-1]), 1e-4 * np.median(sizes))
+        size, steps = sizes(values), sizes(np.diff(values, axis=0))
+        return steps > 0.2 * np.maximum(np.maximum(size[1:], size[:-1]), 1e-4 * np.median(size))
 
     return refine(default_grid(sampler, *also), sampler, too_coarse, sampler.pole_frequencies)[0]
 
@@ -123,6 +123,9 @@ def peak_of(function: Callable[[float], float], omega: np.ndarray, values: np.nd
     sampled = float(values[best]), float(omega[best])
     if not (np.isfinite([values[best], left, right]).all() and left < right):
         return sampled
-    options = {"xatol": 1e-9 * (right - left)}
-    found = minimize_scalar(lambda x: -function(x), bounds=(left, right), options=options)
-    return (float(-found.fun), float(found.x)) if -found.fun > sampled[0] else sampled
+    width = right - left
+    found = minimize_scalar(
+        lambda part: -function(left + part * width), bounds=(0, 1), options={"xatol": 1e-9}
+    )
+    polished = float(-found.fun), float(left + found.x * width)
+    return polished if polished[0] > sampled[0] else sampled

@@ -45,6 +45,7 @@ class CharacteristicLoci(Sampled):
     omega: np.ndarray
     values: np.ndarray
     _sampler: Sampler
+    _whole_axis: bool
 
     _fields = ("omega", "values", "peak", "peak_frequency")
 
@@ -61,12 +62,30 @@ class CharacteristicLoci(Sampled):
                 return 0.0
             return float(closed_loop_gain(np.linalg.eigvals(self._sampler(omega)[0])))
 
-        return peak_of(gain, self.omega, closed_loop_gain(self.values))
+        peak = peak_of(gain, self.omega, closed_loop_gain(self.values))
+        return max([peak, *self._limits()], key=lambda pair: pair[0])
+
+    def _limits(self) -> Iterator[tuple[float, float]]:
+        """The closed-loop gain, with its frequency, where no grid reaches: on poles and at ∞."""
+        L, sampler = self._sampler.matrix, self._sampler
+        difference = (L**0 + L).det()
+        if not self._whole_axis or not difference:
+            return
+        closed = Sampler(self.L._like((L**0 + L).solve(L)))
+        omega = np.array(sampler.pole_frequencies)
+        reached = omega[~closed.on_pole(omega)].tolist()
+        if not sampler.period and closed.matrix.is_proper:
+            reached.append(np.inf)
+        elif not sampler.period and difference.is_strictly_proper:
+            yield np.inf, np.inf
+        for at in reached:
+            yield float(abs(np.linalg.eigvals(closed(at)[0])).max()), at
 
     @property
     def peak(self) -> float:
-        """The largest |λ/(1 + λ)| over the range of the grid: the M-circle that the loci touch.
+        """The largest |λ/(1 + λ)| over the range of `omega`: the M-circle that the loci touch.
 
+        With the default grid the range is all frequencies, infinity and the poles of L included.
         It bounds the H∞ norm of a stable closed loop from below, and equals it if L is normal.
         """
         return self._peak[0]
@@ -121,9 +140,10 @@ class CharacteristicLoci(Sampled):
         return table(self.omega, indexed("λ", r"\lambda", self.values.shape[1]), self.values)
 
     def _verdict(self) -> Sentence:
+        at = self.peak_frequency
+        place = "infinite frequency" if at == np.inf else f"{at:.4g} rad/s"
         return Sentence(
-            f"The closed-loop loci {{}} peak at {self.peak:.5g}, "
-            f"at {self.peak_frequency:.4g} rad/s.",
+            f"The closed-loop loci {{}} peak at {self.peak:.5g}, at {place}.",
             Math("|λ/(1 + λ)|", r"|\lambda/(1 + \lambda)|"),
         )
 
@@ -169,7 +189,8 @@ def characteristic_loci(
     digits = dense.read_digits(digits)
     difference = (sampler.matrix**0 + sampler.matrix).det()
     grid, gaps = default_grid(sampler, difference.numerator), sampler.pole_frequencies
-    if omega is None:
+    whole_axis = omega is None
+    if whole_axis:
         if not sampler.on_pole(np.zeros(1))[0]:
             grid = np.insert(grid, 0, 0)
         frequencies, values = follow(grid, sampler, gaps)
@@ -186,4 +207,4 @@ def characteristic_loci(
             precise = (dense.eig(matrix)[0] for matrix in sampler(omega, digits))
             pairs = zip(values, precise, strict=True)
             values = np.array([exact[matching(rough, doubles(exact))] for rough, exact in pairs])
-    return CharacteristicLoci(sampler.system, frequencies, values, sampler)
+    return CharacteristicLoci(sampler.system, frequencies, values, sampler, whole_axis)

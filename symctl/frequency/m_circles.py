@@ -9,6 +9,7 @@ import sympy
 
 from symctl.algebra import field_of
 from symctl.core.errors import InputError
+from symctl.frequency.response import as_listed
 from symctl.reading import read_list, read_scalar
 
 
@@ -41,7 +42,7 @@ def m_circle(M: Any) -> MCircle:
 
 def m_circle_outlines(gains: Any) -> dict[str, np.ndarray]:
     """Points on each M-circle, by its label."""
-    listed = gains if isinstance(gains, str) else np.atleast_1d(gains).tolist()
+    listed = as_listed(gains)
     if not listed:
         return {}
     field, values = read_list(listed)

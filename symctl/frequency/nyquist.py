@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import mul
 from typing import Any
 
 import sympy
 
-from symctl.algebra import Polynomial, RationalFunction, Roots, conditions_of, lcm_of
+from symctl.algebra import (
+    Polynomial,
+    RationalFunction,
+    Roots,
+    conditions_of,
+    coprimeness,
+    lcm_of,
+    merge_conditions,
+)
 from symctl.algebra.signs import cauchy_index, stability_counts
 from symctl.core.document import Equation, Fact, Math, Report, Sentence, Step
 from symctl.core.errors import InputError
@@ -17,6 +26,7 @@ from symctl.stability.internal import open_loop_polynomial
 from symctl.systems.fixed_modes import characteristic_coefficients
 from symctl.systems.interconnection import read_loop
 from symctl.systems.loading import System, as_system
+from symctl.systems.spectrum import poles
 from symctl.systems.statespace import ss
 from symctl.systems.transfer import TransferMatrix, tf
 
@@ -106,8 +116,19 @@ class Nyquist(Result):
         )
 
     def _conditions(self) -> Iterable[sympy.Expr]:
-        leading = [self._difference.numerator.leading] if self._difference else []
-        return conditions_of(self.L._matrix, self._open_loop, nonzero=leading)
+        difference = self._difference
+        kept = [difference.numerator.leading] if difference else []
+        if difference and difference.has_parameters and self.encirclements is None:
+            kept.append(coprimeness(difference.numerator, difference.denominator))
+        # A pole of a transfer matrix that cancels for special values leaves P, and may leave Z.
+        cancelling = (
+            poles(part).conditions
+            for part in self._parts
+            if isinstance(part, TransferMatrix) and part.parameters
+        )
+        return merge_conditions(
+            conditions_of(self.L._matrix, self._open_loop, nonzero=kept), *cancelling
+        )
 
     def _checks(self) -> Iterator[Check]:
         dt, inside = self.L.dt, self.indent == "left"
@@ -129,8 +150,8 @@ class Nyquist(Result):
 
     def _realised_closed_loop(self) -> Polynomial | None:
         """The closed-loop polynomial from a state-space model; None if the loop is ill posed."""
-        model = self._parts[0] if len(self._parts) == 1 else self.L
-        S = ss(model)
+        realisable = all(tf(part).is_proper for part in self._parts)
+        S = reduce(mul, map(ss, self._parts)) if realisable else ss(self.L)
         feedthrough = S._D**0 + S._D
         if not feedthrough.det():
             return None

@@ -10,7 +10,7 @@ import numpy as np
 from symctl.core.errors import InputError
 from symctl.frequency.grids import adaptive_grid
 from symctl.frequency.response import Sampler, read_frequencies
-from symctl.frequency.uncertainty import read_uncertainty
+from symctl.frequency.uncertainty import covering_weight, read_uncertainty
 from symctl.numeric import dense
 from symctl.stability.internal import internally_stable
 from symctl.systems.interconnection import read_loop
@@ -61,8 +61,8 @@ def sample_loop(
     S = sensitivity(plant, controller, side)
     sampler = Sampler(S**0 - S)
     if omega is None:
-        omega = adaptive_grid(sampler)
-        omega = omega[~Sampler(plant).on_pole(omega)]
+        omega = covering_weight(adaptive_grid(sampler), uncertainty, plant)
+        omega = omega[~(Sampler(plant).on_pole(omega) | sampler.on_pole(omega))]
     size = read_uncertainty(uncertainty, plant, omega, len(read_frequencies(omega)), digits)
     stable = internally_stable(*parts)
     return SampledLoop(plant, controller, side, stable, omega, size, sampler(omega, digits), digits)

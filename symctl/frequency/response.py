@@ -21,6 +21,13 @@ from symctl.systems.transfer import TransferMatrix, tf
 _ROUNDING = 1e-15
 
 
+def as_listed(values: Any) -> Any:
+    """Text as it is; a sequence, or one number, as a list."""
+    if isinstance(values, str | list | tuple):
+        return values
+    return np.atleast_1d(values).tolist()
+
+
 def read_frequencies(omega: Any) -> np.ndarray:
     """Real frequencies as a flat array, from a number, a sequence or text such as "1, pi"."""
     if omega is None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from symctl.core.document import Math, Table
 from symctl.core.result import Result
+from symctl.numeric import dense
 
 OMEGA = Math("ω", r"\omega")
 _SHOWN_ROWS = 9
@@ -61,7 +62,7 @@ def chopped(values: Any, scale: float | None = None) -> Any:
 
 def sizes(stack: np.ndarray) -> np.ndarray:
     """The Frobenius norm of each matrix in a stack."""
-    return np.linalg.norm(doubles(stack), axis=(1, 2))
+    return dense.norm(doubles(stack), (1, 2))
 
 
 def shown_rows(count: int) -> np.ndarray:

@@ -43,11 +43,17 @@ class SingularValues(Sampled):
 
     def _checks(self) -> Iterator[Check]:
         response = Sampler(self.G)(self.omega)
+        scale = dense.magnitude(response, (1, 2))
+        response = response / scale
         adjoint = dense.adjoint(response)
         gram = adjoint @ response if self.G.ninputs <= self.G.noutputs else response @ adjoint
         values, squares = doubles(self.values), np.linalg.eigvalsh(gram)[:, ::-1]
-        agree = close(values**2, squares, sizes(gram)[:, None]) and (values.real >= 0).all()
-        yield "they are the square roots of the eigenvalues of G*G", bool(agree)
+        shaped = values.shape == squares.shape
+        agree = shaped and close((values / scale[:, 0]) ** 2, squares, sizes(gram)[:, None])
+        yield (
+            "they are the square roots of the eigenvalues of G*G",
+            agree and values.real.min() >= 0,
+        )
 
     def _table(self) -> Table:
         header = [*indexed("σ", r"\sigma", self.values.shape[1]), "condition number"]

@@ -10,12 +10,31 @@ import numpy as np
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
+from symctl.frequency.grids import default_grid
 from symctl.frequency.loci import CharacteristicLoci, characteristic_loci
 from symctl.frequency.normality import CONDITION, are_optimal_conditions, eigenvector_conditions
 from symctl.frequency.response import Sampler
 from symctl.frequency.sampled import Sampled, close, doubles, table, where
 from symctl.numeric import dense
 from symctl.systems.transfer import TransferMatrix
+
+
+def _weight(uncertainty: Any, G: TransferMatrix) -> Sampler:
+    weight = G._operand(uncertainty)
+    if weight.shape != (1, 1):
+        raise InputError("the uncertainty must be a number or a scalar weight, not a matrix")
+    return Sampler(weight * G[0, 0] ** 0)
+
+
+def covering_weight(omega: np.ndarray, uncertainty: Any, G: TransferMatrix) -> np.ndarray:
+    """A default grid, extended to the corners and resonances of a weight and kept off its poles."""
+    if isinstance(uncertainty, list | tuple | np.ndarray):
+        return omega
+    weight = _weight(uncertainty, G)
+    if weight.matrix.is_constant:
+        return omega
+    omega = np.union1d(omega, default_grid(weight))
+    return omega[~weight.on_pole(omega)]
 
 
 def read_uncertainty(
@@ -30,11 +49,9 @@ def read_uncertainty(
         if bound.shape != (count,) or not (np.isfinite(bound) & (bound >= 0)).all():
             raise InputError(f"the uncertainty needs {count} finite sizes, none of them negative")
         return bound
-    weight = G._operand(uncertainty)
-    if weight.shape != (1, 1):
-        raise InputError("the uncertainty must be a number or a scalar weight, not a matrix")
-    values = Sampler(weight * G[0, 0] ** 0)(omega, digits)[:, 0, 0]
-    if weight._matrix.is_constant and doubles(values)[0].real < 0:
+    weight = _weight(uncertainty, G)
+    values = weight(omega, digits)[:, 0, 0]
+    if weight.matrix.is_constant and doubles(values)[0].real < 0:
         raise InputError("the size of the uncertainty cannot be negative")
     return abs(values)
 
@@ -140,7 +157,11 @@ def bauer_fike(
     [1.96]
     """
     loci, digits = characteristic_loci(G, omega, digits=digits), dense.read_digits(digits)
-    omega = loci.omega if omega is None else omega
+    if omega is None:
+        omega = covering_weight(loci.omega, uncertainty, loci.L)
+        omega = omega[~loci._sampler.on_pole(omega)]
+        if not np.array_equal(omega, loci.omega):
+            loci = characteristic_loci(G, omega, digits=digits)
     with dense.working_digits(digits):
         size = read_uncertainty(uncertainty, loci.L, omega, len(loci.omega), digits)
         condition = eigenvector_conditions(loci._sampler(omega, digits))

@@ -72,6 +72,18 @@ def squared_norm(array: np.ndarray, axis: Any = None) -> Any:
     return (abs(array) ** 2).sum(axis=axis)
 
 
+def magnitude(array: np.ndarray, axis: Any = None) -> np.ndarray:
+    """The largest modulus, or 1 if that is zero: a divisor that keeps squares from overflowing."""
+    largest = np.asarray(abs(array).max(axis=axis, keepdims=True))
+    return np.where(largest == 0, 1, largest)
+
+
+def norm(array: np.ndarray, axis: Any = None) -> Any:
+    """The root of the sum of the squared moduli, at any scale."""
+    scale = magnitude(array, axis)
+    return squared_norm(array / scale, axis) ** 0.5 * scale.squeeze(axis)[()]
+
+
 def _array(matrix: Any) -> np.ndarray:
     return np.array(matrix.tolist(), dtype=object)
 

@@ -43,8 +43,7 @@ def eigenframe(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def departure(matrix: np.ndarray) -> Any:
     """δ = ‖G*G - GG*‖² / ‖G*G‖² in the Frobenius norm, for one matrix or a stack."""
-    largest = np.asarray(abs(matrix).max(axis=(-2, -1), keepdims=True))
-    unit = matrix / np.where(largest == 0, 1, largest)
+    unit = matrix / dense.magnitude(matrix, (-2, -1))
     gram, axes = dense.adjoint(unit) @ unit, (-2, -1)
     commutator = gram - unit @ dense.adjoint(unit)
     return dense.squared_norm(commutator, axes) / np.maximum(dense.squared_norm(gram, axes), 1)
@@ -74,7 +73,7 @@ def misalignment(matrix: np.ndarray) -> Any:
 
 def best_column_scales(matrix: np.ndarray) -> np.ndarray:
     """Positive d that make the condition number of matrix·diag(d) least."""
-    scales = 1 / dense.squared_norm(matrix, 0) ** 0.5
+    scales = 1 / dense.norm(matrix, 0)
     unit = matrix * scales
     plain = dense.condition_number(unit)
     # Columns of equal length are optimal for two columns, and within √m of optimal for m.
@@ -114,6 +113,8 @@ def nearest_normal_matrix(matrix: np.ndarray, sweeps: int = 200) -> np.ndarray:
     It is the diagonal of the matrix in the unitary frame that makes that diagonal largest.
     Each plane rotation solves the 2×2 problem.
     """
+    scale = dense.magnitude(matrix)
+    matrix = matrix / scale
     frame = dense.schur_vectors(matrix)
     turned = dense.adjoint(frame) @ matrix @ frame
     for _ in range(sweeps):
@@ -127,4 +128,4 @@ def nearest_normal_matrix(matrix: np.ndarray, sweeps: int = 200) -> np.ndarray:
             turned[pair] = dense.adjoint(rotation) @ turned[pair]
         if dense.squared_norm(np.diag(turned)) - before <= 4 * dense.epsilon(matrix) * before:
             break
-    return (frame * np.diag(turned)) @ dense.adjoint(frame)
+    return (frame * np.diag(turned)) @ dense.adjoint(frame) * scale

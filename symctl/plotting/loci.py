@@ -53,7 +53,7 @@ def _discs(axes: Axes, centres: np.ndarray, radii: np.ndarray, colour: str) -> N
 
 def _reach(values: np.ndarray) -> float:
     """A radius that shows -1 and the crossings of the negative real axis near it."""
-    crossing = (values.imag[1:] * values.imag[:-1] <= 0) & (values.real[1:] < 0)
+    crossing = (np.sign(values.imag[1:]) * values.imag[:-1] <= 0) & (values.real[1:] < 0)
     sizes = abs(values[1:][crossing])
     return max(4.0, 1.5 * sizes[sizes < 30].max(initial=0))
 

@@ -109,3 +109,18 @@ def test_the_performance_bound_holds(side):
     assert not replace(found, bound=found.bound * 0.9).verify()
     assert "Step 3" in sc.text(found)
     assert len(found.plot().axes[0].lines) == 2
+
+
+def test_the_default_grid_covers_the_weight():
+    weight = "0.1 * 777^2/(s^2 + 0.00777s + 777^2)"
+    test = sc.small_gain("1/(s+1)", 1, weight)
+    assert test.margin == pytest.approx(777 / 1e4, rel=1e-3)
+    assert not test.robust
+    assert not sc.bauer_fike("1/(s+1)", weight).avoids_critical_point
+    assert sc.bauer_fike("1/(s+1)", "1/s").omega[0] > 0
+
+
+def test_arguments_of_the_wrong_type():
+    for options in ({"kind": []}, {"gains": [[1], [1, 2]]}):
+        with pytest.raises(sc.InputError):
+            sc.gershgorin(SKEWED, 1, **options)

@@ -111,3 +111,10 @@ def test_a_corrupted_result_fails():
 def test_a_plant_that_is_not_square():
     with pytest.raises(sc.InputError, match="square"):
         sc.characteristic_functions("[1/s, 1]")
+
+
+def test_a_zero_that_goes_to_infinity_is_a_condition():
+    G = sc.tf("[1/(s+1), 3/(s-2); 1/(s-1), k/s]")
+    found = sc.characteristic_functions(G)
+    assert len(found.zeros) > len(sc.characteristic_functions(G.subs(k=3)).zeros)
+    assert sympy.Symbol("k") - 3 in found.conditions

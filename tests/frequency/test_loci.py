@@ -89,3 +89,32 @@ def test_every_sampled_call(call):
         assert found.verify()
         assert not found.exact
         assert "Derivation" in sc.text(found)
+
+
+@pytest.mark.parametrize(
+    ("L", "peak", "frequency"),
+    [("1/s", 1, 0), ("3s/(s+1)", 0.75, np.inf), ("-s/(s+1)", np.inf, np.inf), ("s/(s^2+4)", 1, 2)],
+)
+def test_a_peak_that_no_grid_reaches(L, peak, frequency):
+    loci = sc.characteristic_loci(L)
+    assert (loci.peak, loci.peak_frequency) == pytest.approx((peak, frequency), rel=1e-8)
+    assert sc.characteristic_loci(L, [0.5, 1]).peak_frequency <= 1
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("scale", ["1e200", "1e-200"])
+def test_responses_whose_squares_do_not_fit_a_double(scale):
+    G = sc.tf(f"{scale} * {BRANCHED}")
+    found = [sc.singular_values(G), sc.align(G, omega=1)]
+    found.append(sc.approximate_commutative(G, middle=1, compensators=[2, 3]))
+    for call in (
+        sc.characteristic_loci,
+        sc.gershgorin,
+        sc.quasi_nyquist,
+        sc.diagonal_preconditioner,
+    ):
+        found.append(call(G, 1))
+    assert all(each.verify() for each in found)
+    split = sc.nearest_normal(G, 1)
+    assert split.verify()
+    assert split.radius / float(scale) == pytest.approx(sc.nearest_normal(BRANCHED, 1).radius)

@@ -134,3 +134,10 @@ def test_m_circles():
     for bad in (1, 0, -2):
         with pytest.raises(sc.InputError):
             sc.m_circle(bad)
+
+
+def test_a_pole_that_cancels_for_one_value_of_a_parameter():
+    L = sc.tf("[1/(s+1), (s-k)/(s-1); 0, 1/(s+2)]")
+    found = sc.nyquist(L)
+    assert (found.stable, found.conditions) == (False, (sympy.Symbol("k") - 1,))
+    assert sc.nyquist(L.subs(k=1)).stable

@@ -64,6 +64,7 @@ class Alignment(Sampled):
         )
         yield "the costs are those of M K", agree
         # Column i is best when this quadratic form, which vanishes on it, is nowhere negative.
+        M = M / dense.magnitude(M)
         gram = (dense.adjoint(M) @ M).real
         forms = (
             gram - (1 + r) * np.outer(row.conj(), row).real

@@ -11,50 +11,21 @@ from symctl.algebra import QQ, Matrix, RationalFunction, RationalMatrix, common_
 from symctl.core.document import Block, Equation, Fact, Report, Step
 from symctl.core.errors import InputError
 from symctl.core.result import Check, result
-from symctl.design.precompensation.align import real_inverse
 from symctl.design.precompensation.inputs import read_reals, short_decimal
+from symctl.design.precompensation.real_frames import (
+    commutator_size,
+    decoupler,
+    real_frames,
+    rounded_matrix,
+)
 from symctl.frequency.nyquist import nyquist
 from symctl.frequency.response import Sampler
-from symctl.frequency.sampled import Sampled, close
+from symctl.frequency.sampled import Sampled, chopped, close
 from symctl.numeric import dense
-from symctl.numeric.frames import eigenframe
 from symctl.reading import exact_period, read_scalar
 from symctl.stability.internal import internally_stable
 from symctl.systems.loading import System, as_system
 from symctl.systems.transfer import TransferMatrix, tf
-
-
-def _rounded(values: np.ndarray, digits: int) -> Matrix:
-    """Short decimals, with what is mere rounding error in its column set to zero."""
-    cleaned = np.where(abs(values) > 1e-12 * abs(values).max(axis=0), values, 0)
-    return Matrix(QQ, ([short_decimal(x, digits) for x in row] for row in cleaned.tolist()))
-
-
-def _decoupler(sampler: Sampler, omega: float) -> np.ndarray:
-    """ALIGN's inverse, each column signed so that its loop has the phase that its slope implies."""
-    here, below = sampler([omega, 0.99 * omega])
-    K = real_inverse(here)
-    diagonal = np.diag(here @ K)
-    slope = np.log(abs(np.diag(below @ K) / diagonal)) / np.log(0.99)
-    return K * np.where((diagonal * np.exp(-0.5j * np.pi * slope)).real < 0, -1, 1)
-
-
-def _real_frames(matrix: np.ndarray, digits: int) -> tuple[Matrix, Matrix, np.ndarray]:
-    """Real stand-ins for the eigenvectors and their inverse, and the eigenvalues, largest first."""
-    values, vectors = eigenframe(matrix)
-    order = np.argsort(-abs(values), kind="stable")
-    values, vectors = values[order], vectors[:, order]
-    if dense.condition_number(vectors) < 1e7:
-        right, left = real_inverse(np.linalg.inv(vectors)), real_inverse(vectors.T).T
-        right = right / right[abs(right).argmax(axis=0), np.arange(len(right))]
-        overlap = np.diag(left @ right)
-        usable = abs(overlap).min() > 1e-7 * abs(left).max()
-        if usable and max(map(dense.condition_number, (left, right))) < 1e7:
-            return _rounded(right, digits), _rounded(left / overlap[:, None], digits), values
-    raise InputError(
-        "the eigenvectors have no independent real approximations at this frequency; "
-        "choose another, or use commutative_controllers"
-    )
 
 
 def _shown(K: TransferMatrix) -> Any:
@@ -62,11 +33,6 @@ def _shown(K: TransferMatrix) -> Any:
     return K._matrix._sympy_matrix(
         lambda x: x.numerator.to_sympy(K.var) / x.denominator.to_sympy(K.var)
     )
-
-
-def _commutator_size(plant: np.ndarray, stage: np.ndarray) -> float:
-    scale = np.linalg.norm(plant) * np.linalg.norm(stage)
-    return float(np.linalg.norm(plant @ stage - stage @ plant) / scale) if scale else 0.0
 
 
 @result
@@ -100,7 +66,7 @@ class ApproximateCommutative(Sampled):
         cost = 0.0
         if "middle" in self._omega:
             at = self._omega["middle"]
-            cost = _commutator_size(Sampler(G @ self.high)(at)[0], Sampler(self.middle)(at)[0])
+            cost = commutator_size(Sampler(G @ self.high)(at)[0], Sampler(self.middle)(at)[0])
         yield "the cost measures the commutator", close(self.cost, cost, 1)
         if G.is_proper:
             yield (
@@ -125,7 +91,7 @@ class ApproximateCommutative(Sampled):
         blocks: list[Block] = [
             product,
             *stages,
-            *[Fact("Commutation error", self.cost)] * ("middle" in self._omega),
+            *[Fact("Commutation error", chopped(self.cost, 1))] * ("middle" in self._omega),
         ]
         return Report("Approximate commutative controller", self._verdict(), blocks)
 
@@ -157,6 +123,7 @@ def approximate_commutative(
     gains: Any = None,
     alpha: Any = None,
     significant: int = 4,
+    digits: int | None = None,
 ) -> ApproximateCommutative:
     """The controller K = K_h K_m K_l of MacFarlane and Kouvaritakis. Any stage may be left out.
 
@@ -174,6 +141,7 @@ def approximate_commutative(
             the moduli.
         alpha: The rate of the integral action; by default the low frequency.
         significant: The digits to which the constant matrices are rounded.
+        digits: Above 15, find them in mpmath with that many digits, any of which may be kept.
 
     >>> import symctl as sc
     >>> design = sc.approximate_commutative("[2, 1; 1, 2]/(s+1)", high=10, low=0.1)
@@ -190,13 +158,18 @@ def approximate_commutative(
         raise InputError("the middle stage needs both its frequency and its compensators")
     if low is None and not (gains is None and alpha is None):
         raise InputError("gains and alpha belong to the low stage, which needs its frequency")
-    if isinstance(significant, bool) or significant not in range(1, 16):
-        raise InputError(f"significant must be an integer from 1 to 15, not {significant!r}")
+    digits = dense.read_digits(digits)
+    whole = isinstance(significant, int | np.integer) and not isinstance(significant, bool)
+    if not whole or not 1 <= significant <= (digits or 15):
+        raise InputError(
+            f"significant must be an integer from 1 to {digits or 15}, not {significant!r}; "
+            "digits= raises the limit"
+        )
     first = second = third = plant._matrix**0
-    steps, cost, digits = [], 0.0, int(significant)
+    steps, cost, kept = [], 0.0, int(significant)
 
-    def shaped(before: RationalMatrix, name: str) -> tuple[Matrix, Matrix, np.ndarray]:
-        return _real_frames(Sampler(plant._like(plant._matrix @ before))(omega[name])[0], digits)
+    def response(matrix: RationalMatrix, name: str) -> np.ndarray:
+        return Sampler(plant._like(matrix))(given[name], digits)[0]
 
     def record(name: str, purpose: str, stage: RationalMatrix, **frames: Matrix) -> None:
         shown = [Equation(key, value.to_sympy()) for key, value in frames.items()]
@@ -205,32 +178,34 @@ def approximate_commutative(
             Step(f"At {omega[name]:.4g} rad/s, {purpose}.", *shown, stage=plant._like(stage))
         )
 
-    if "high" in omega:
-        first = RationalMatrix.of(_rounded(_decoupler(Sampler(plant), omega["high"]), digits))
-        record("high", "reduce the interaction by a real approximation to the inverse", first)
-    if "middle" in omega:
-        W, V, _ = shaped(first, "middle")
-        second = W @ _diagonal(plant, compensators) @ V
-        record(
-            "middle",
-            "put each compensator along a real version of one eigenvector",
-            second,
-            W=W,
-            V=V,
-        )
-        pair = (plant._matrix @ first, second)
-        cost = _commutator_size(*(Sampler(plant._like(x))(omega["middle"])[0] for x in pair))
-    if "low" in omega:
-        W, V, loci = shaped(first @ second, "low")
-        if gains is None and not loci.all():
-            raise InputError("a locus is zero at the low frequency, so no gain balances it")
-        chosen = abs(loci[-1] / loci) if gains is None else read_reals(gains, len(loci), "gains")
-        rate = short_decimal(omega["low"], digits) if alpha is None else read_scalar(alpha)
-        if not rate:
-            raise InputError("alpha must not be zero; it defaults to the low frequency")
-        weights = W @ _rounded(np.diag(chosen), digits) @ V
-        third = third + weights * (_integrator(plant) * rate)
-        record("low", "add integral action, with a gain along each eigenvector", third, W=W, V=V)
+    with dense.working_digits(digits):
+        if "high" in omega:
+            inverse = decoupler(
+                response(plant._matrix, "high"), Sampler(plant)(0.99 * omega["high"])[0]
+            )
+            first = RationalMatrix.of(rounded_matrix(inverse, kept))
+            record("high", "reduce the interaction by a real approximation to the inverse", first)
+        if "middle" in omega:
+            before = response(plant._matrix @ first, "middle")
+            W, V, _ = real_frames(before, kept)
+            second = W @ _diagonal(plant, compensators) @ V
+            purpose = "put each compensator along a real version of one eigenvector"
+            record("middle", purpose, second, W=W, V=V)
+            cost = commutator_size(before, response(second, "middle"))
+        if "low" in omega:
+            W, V, loci = real_frames(response(plant._matrix @ first @ second, "low"), kept)
+            if gains is None and not loci.all():
+                raise InputError("a locus is zero at the low frequency, so no gain balances it")
+            chosen = (
+                abs(loci[-1] / loci) if gains is None else read_reals(gains, len(loci), "gains")
+            )
+            rate = short_decimal(omega["low"], kept) if alpha is None else read_scalar(alpha)
+            if not rate:
+                raise InputError("alpha must not be zero; it defaults to the low frequency")
+            weights = W @ rounded_matrix(np.diag(chosen), kept) @ V
+            third = third + weights * (_integrator(plant) * rate)
+            purpose = "add integral action, with a gain along each eigenvector"
+            record("low", purpose, third, W=W, V=V)
     K, *stages = map(plant._like, (first @ second @ third, first, second, third))
     stable = internally_stable(system, K)
     return ApproximateCommutative(

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from decimal import Context
 from typing import Any
 
 import numpy as np
 
 from symctl.algebra import Rational
 from symctl.core.errors import InputError
-from symctl.frequency.response import Sampler, read_frequencies
+from symctl.frequency.response import Sampler, as_listed, read_frequencies
 from symctl.reading import read_list
 
 
@@ -27,13 +27,13 @@ def read_samples(
 
 def read_reals(values: Any, count: int, name: str) -> np.ndarray:
     """Exactly that many real numbers."""
-    field, listed = read_list(values if isinstance(values, str) else np.atleast_1d(values).tolist())
+    field, listed = read_list(as_listed(values))
     numbers = np.array([field.to_complex(x) for x in listed], dtype=complex)
     if len(numbers) != count or numbers.imag.any():
         raise InputError(f"{name} must hold {count} real number{'s' * (count != 1)}")
     return numbers.real
 
 
-def short_decimal(value: float, digits: int = 2) -> Rational:
-    """The value to that many significant digits, exactly."""
-    return Rational(*Fraction(f"{value:.{digits}g}").as_integer_ratio())
+def short_decimal(value: Any, digits: int = 2) -> Rational:
+    """A float or an mpmath number to that many significant digits, exactly."""
+    return Rational(*Context(prec=digits).create_decimal(str(value)).as_integer_ratio())

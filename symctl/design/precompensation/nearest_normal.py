@@ -41,10 +41,12 @@ class NormalSplit(Sampled):
             close(self.radius, np.linalg.norm(E, 2, (1, 2)), size),
         )
         # Dropping the strict triangle of a Schur form gives one normal matrix to beat.
-        schur = size**2 - dense.squared_norm(np.linalg.eigvals(G), 1)
+        scale = dense.magnitude(G, (1, 2))
+        squares = sizes(G / scale) ** 2
+        schur = squares - dense.squared_norm(np.linalg.eigvals(G / scale), 1)
         yield (
             "it is no farther than the Schur diagonal",
-            (sizes(E) ** 2 <= schur + 1e-7 * size**2).all(),
+            (sizes(E / scale) ** 2 <= schur + 1e-7 * squares).all(),
         )
 
     def _table(self) -> Table:

@@ -97,7 +97,7 @@ def diagonal_preconditioner(
     digits = dense.read_digits(digits)
     with dense.working_digits(digits):
         omega, values = read_samples(G, omega, digits, "a preconditioner")
-        if not dense.squared_norm(values, 1).all():
+        if not (values != 0).any(axis=1).all():
             raise InputError(
                 "the matrix has a zero column, so no scaling makes it well conditioned"
             )

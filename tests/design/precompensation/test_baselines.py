@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -116,6 +117,8 @@ def test_the_high_stage_gives_each_loop_the_sign_of_negative_feedback():
         {"low": 1, "gains": [1]},
         {"middle": 1, "compensators": "s"},
         {"high": 1, "significant": 0},
+        {"high": 1, "significant": 16},
+        {"high": 1, "significant": np.array([1, 2])},
     ],
 )
 def test_bad_stages(options):
@@ -126,3 +129,24 @@ def test_bad_stages(options):
 def test_eigenvectors_with_no_real_version():
     with pytest.raises(sc.InputError, match="no independent real"):
         sc.approximate_commutative("[1, 1; 0, 1]/(s+1)", middle=1, compensators=1)
+
+
+def test_basilio_sahate_to_many_digits():
+    assert sc.basilio_sahate(turbine(), 1, digits=30).cost < 1e-60
+    first, second = (sc.basilio_sahate(aircraft(), 1, digits=n) for n in (25, 40))
+    assert abs(first.K - second.K).max() < 1e-25
+    assert float(first.cost) == pytest.approx(sc.basilio_sahate(aircraft(), 1).cost)
+    assert first.verify()
+    assert not replace(first, cost=0).verify()
+
+
+def test_an_approximate_controller_to_many_digits():
+    stages = {"middle": "pi", "compensators": [3, 1], "low": 0.1, "gains": [0.1, 1]}
+    design = sc.approximate_commutative(SKEWED, **stages, significant=30, digits=30)
+    # The eigenvectors are (7, 6) and (8, 7) at every frequency.
+    W = sc.tf("[8, 7; 7, 6]")
+    error = design.middle - W * sc.tf("[3, 0; 0, 1]") * W.inv()
+    assert max(map(abs, error.to_sympy())) < 1e-26
+    assert isinstance(design.cost, mpmath.mpf)
+    assert design.cost < 1e-28
+    assert design.verify()
