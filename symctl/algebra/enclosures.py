@@ -56,8 +56,8 @@ def rational_bounds(ball: arb) -> tuple[fmpq, fmpq]:
 
 
 def midpoint(ball: acb, digits: int) -> Any:
-    """The centre as a `complex`, or as an `mpmath.mpc` when it needs more than 15 digits."""
-    if digits <= 15:
+    """The centre as a `complex`, or as an `mpmath.mpc` when a double lacks the digits or range."""
+    if digits <= 15 and (ball.is_zero() or 1e-300 < abs(ball) < 1e300):
         return complex(ball)
     import mpmath
 

@@ -54,14 +54,17 @@ class OverField:
 
 def substitute(expression: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     """Substitute into a quotient, refusing values at which it is undefined."""
-    image = expression.xreplace(dict(values))
-    if image.has(sympy.zoo, sympy.nan):
+    if isinstance(expression, sympy.MatrixBase):
+        return expression.applyfunc(lambda entry: substitute(entry, values))
+    top, bottom = (part.xreplace(dict(values)) for part in expression.as_numer_denom())
+    # SymPy would take 0 over a zero that it does not recognise, such as (1 + √2)² - 2√2 - 3, for 0.
+    if not field_for([bottom]).from_sympy(bottom):
         where = ", ".join(f"{name} = {value}" for name, value in values.items())
         named = expression.xreplace(
             {x: sympy.Symbol(x.name) for x in expression.atoms(sympy.Dummy)}
         )
         raise InputError(f"{named} is undefined at {where}")
-    return image
+    return top / bottom
 
 
 def unify(*values: Any) -> tuple[Any, ...]:

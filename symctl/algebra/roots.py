@@ -109,8 +109,8 @@ class Roots(Result):
     def numeric(self, digits: int = 15) -> list[complex]:
         """The roots by ascending real part, each within 10^-digits of its modulus.
 
-        Past 15 digits the values are `mpmath.mpc`. Real roots have imaginary part exactly 0,
-        and roots on the imaginary axis have real part exactly 0.
+        Past 15 digits, or the range of a double, they are `mpmath.mpc`. Real roots have
+        imaginary part exactly 0, and roots on the imaginary axis have real part exactly 0.
         """
         if isinstance(digits, bool) or not isinstance(digits, int) or digits < 1:
             raise InputError(f"digits must be a positive integer, not {digits!r}")
@@ -198,7 +198,7 @@ class Roots(Result):
                 else:
                     shown += [(root, k) for root in exact_roots(factor)]
                 continue
-            balls = map(complex, ordered_balls(factor, 15))
+            balls = (midpoint(ball, 15) for ball in ordered_balls(factor, 15))
             decimals = [x if x.imag else x.real for x in balls]
             if not self.exact or factor.degree > 2 or not factor.field.is_real:
                 shown += [(Sentence("about {}", x), k) for x in decimals]
@@ -240,7 +240,7 @@ def ordered_balls(irreducible: Polynomial, digits: int) -> list[acb]:
         balls = [ball for ball in balls if ball.imag.is_zero()] + upper + lower
 
     def order(ball: acb) -> tuple[bool, float, float, float]:
-        value = complex(ball)
+        value = midpoint(ball, 15)
         return bool(value.imag), value.real, abs(value.imag), value.imag
 
     return sorted(balls, key=order)

@@ -13,6 +13,7 @@ from symctl.algebra.exact import unify
 from symctl.algebra.fields import QQ, field_for
 from symctl.algebra.flint_polynomial import FlintPolynomial
 from symctl.algebra.polynomial import Polynomial
+from symctl.core.errors import UndecidedError
 
 # Exact remainders swell to the degree times the length of the coefficients; balls do not.
 _BALL_DEGREE = 12
@@ -140,6 +141,8 @@ def times_conjugate(polynomial: Polynomial) -> Polynomial:
     real = {x: sympy.Dummy(real=True) for x in polynomial.field.parameters}
     back = {dummy: x for x, dummy in real.items()}
     parts = [[part.xreplace(back) for part in v.xreplace(real).as_real_imag()] for v in values]
+    if any(part.has(sympy.re, sympy.im) for pair in parts for part in pair):
+        raise UndecidedError(f"the coefficients of {polynomial} have no exact real parts in SymPy")
     field = field_for(part for pair in parts for part in pair)
     first, second = (field.polynomial(pair[k] for pair in parts) for k in (0, 1))
     return first * first + second * second

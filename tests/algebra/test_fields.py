@@ -78,3 +78,5 @@ def test_conditions_leave_out_factors_that_cannot_vanish():
     element = field.from_sympy((a**2 + a + 1) * (pi - 3) * (a - b) / b**2)
     assert set(conditions_of(nonzero=[element])) == {a - b, b}
     assert conditions_of(element) == (b,)
+    scaled = sqrt(2) * (a - 1)
+    assert conditions_of(nonzero=[field_for([scaled]).from_sympy(scaled)]) == (a - 1,)

@@ -101,6 +101,17 @@ def test_sympy_evaluates_the_real_roots_that_it_is_given(text):
     assert all(abs(x / y.evalf(30) - 1) < 1e-23 for x, y in zip(given, oracle, strict=True))
 
 
+def test_roots_past_the_range_of_a_double():
+    small, large = roots_of("(s - 1e-400)(s - 1e400)").numeric()
+    assert float(abs(small * large)) == pytest.approx(1)
+    assert "∞" not in str(roots_of("s^2 + 1e800"))
+
+
+def test_complex_coefficients_without_real_parts_are_undecided():
+    with pytest.raises(sc.UndecidedError):
+        roots_of(sc.s + sympy.CRootOf(sc.s**3 - sc.s - 1, 1)).left  # noqa: B018
+
+
 def test_roots_survive_pickling():
     roots = sc.poles("[1/(s+k), 1/(s+1)]")
     copy = pickle.loads(pickle.dumps(roots))

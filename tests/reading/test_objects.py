@@ -45,6 +45,11 @@ def test_the_variable_can_be_substituted_too():
     assert sc.tf("1/(s+k)").subs(s="2s", k=1) == sc.tf("1/(2s+1)")
 
 
+def test_a_denominator_that_is_zero_in_disguise():
+    with pytest.raises(sc.InputError, match="undefined"):
+        sc.tf("a/((k^2-2k-1)(s+1))").subs(a=0, k="1+sqrt(2)")
+
+
 def test_a_poly_names_its_variable():
     x, k = sympy.symbols("x k")
     polynomial, var = read_polynomial(sympy.Poly(k * x**2 + 1, x))

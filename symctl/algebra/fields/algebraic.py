@@ -96,7 +96,11 @@ class NumberField(ResidueField):
         if element.polynomial.degree < 1:
             return self.base.vanishing_factors(element.polynomial[0])
         cleared = element * self.common_denominator([element])
-        return [self.to_sympy(cleared)] if self.has_parameters(cleared) else []
+        if not self.has_parameters(cleared):
+            return []
+        leading = sympy.Poly(self.to_sympy(cleared), *self.parameters).LC()
+        monic = cleared / self.from_sympy(leading)
+        return [self.to_sympy(monic * self.common_denominator([monic]))]
 
     def as_function_of(self, element: Residue, parameter: sympy.Symbol) -> RationalFunction:
         from symctl.algebra.rational_function import RationalFunction
