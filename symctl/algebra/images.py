@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import sympy
@@ -10,12 +10,13 @@ from flint import arb, arb_poly, ctx
 
 from symctl.algebra.fields import QQ
 from symctl.algebra.fields.residues import ResidueField
+from symctl.algebra.flint_polynomial import FlintPolynomial
 from symctl.algebra.multivariate import eliminant, in_parameter, parameter_element
 from symctl.algebra.polynomial import Polynomial
 from symctl.algebra.rational_function import RationalFunction
 from symctl.algebra.real_algebraic import RealAlgebraic, real_roots_of_all
+from symctl.algebra.resultants import Terms, interpolated_resultant
 
-Terms = tuple[Polynomial, ...]
 _UNKNOWN = sympy.Dummy("x")
 
 
@@ -26,13 +27,16 @@ def vanishes_at(polynomial: Polynomial, root: RealAlgebraic) -> bool:
     return root.sign_of(polynomial) == 0
 
 
-def _enclosed(polynomial: Polynomial) -> arb_poly:
+def enclosed(polynomial: Polynomial) -> arb_poly:
+    """A real polynomial in ball arithmetic, at the working precision."""
+    if isinstance(polynomial, FlintPolynomial):
+        return arb_poly(polynomial.raw.numer()) * (1 / arb(polynomial.raw.denom()))
     return arb_poly([polynomial.field.ball(c).real for c in polynomial.coefficients])
 
 
 def _ball(root: RealAlgebraic, bits: int) -> arb:
     """Narrow the root, with ball arithmetic for the signs wherever it settles them."""
-    enclosure, below = _enclosed(root.polynomial), root._sign_below
+    enclosure, below = enclosed(root.polynomial), root._sign_below
     while (root.upper - root.lower) * 2**bits > min(abs(root.lower), abs(root.upper)):
         middle = (root.lower + root.upper) / 2
         value = enclosure(arb(middle)) * below
@@ -45,13 +49,34 @@ def _ball(root: RealAlgebraic, bits: int) -> arb:
     return arb(root.lower).union(arb(root.upper))
 
 
+def ball_of(root: RealAlgebraic, bits: int) -> arb:
+    """An enclosure with that many correct bits, by the interval form of Newton's method."""
+    start = 48
+    while True:
+        with ctx.workprec(4 * start):
+            ball = _ball(root, start)
+        with ctx.workprec(bits + 4 * start):
+            if root.rational is not None:
+                return arb(root.rational)
+            function = enclosed(root.polynomial)
+            slope = function.derivative()
+            while ball.rel_accuracy_bits() < bits:
+                better = ball.mid() - function(ball.mid()) / slope(ball)
+                if not 2 * better.rad() < ball.rad():
+                    break
+                ball = better
+            else:
+                return ball
+        start *= 2
+
+
 def _value_ball(function: RationalFunction, root: RealAlgebraic) -> arb:
     """The value to full floating-point accuracy. The root must not be a pole."""
     bits = 96
     while not vanishes_at(function.numerator, root):
         with ctx.workprec(2 * bits):
-            point = _ball(root, bits)
-            value = _enclosed(function.numerator)(point) / _enclosed(function.denominator)(point)
+            point = ball_of(root, bits)
+            value = enclosed(function.numerator)(point) / enclosed(function.denominator)(point)
         if value.rel_accuracy_bits() > 60:
             return value
         bits *= 2
@@ -73,28 +98,17 @@ def sign_at(polynomial: Polynomial, root: RealAlgebraic) -> int:
 def common_root_polynomial(first: Terms, second: Terms) -> Polynomial:
     """A polynomial in x that vanishes wherever Σ firstᵢ(t) xⁱ and Σ secondᵢ(t) xⁱ share a t."""
     if all(c.field is QQ for c in (*first, *second)):
-        return _interpolated_resultant(first, second)
+        return interpolated_resultant(first, second)
     x = parameter_element(_UNKNOWN)
     zero = x.field.polynomial()
     pair = (sum((c * x**k for k, c in enumerate(part)), zero) for part in (first, second))
     return in_parameter(eliminant(*pair), _UNKNOWN)
 
 
-def _interpolated_resultant(first: Terms, second: Terms) -> Polynomial:
-    """From resultants at integers by Newton's formula; subresultants in two variables swell."""
-    degrees = [max(c.degree for c in part) for part in (first, second)]
-    bound = (len(first) - 1) * degrees[1] + (len(second) - 1) * degrees[0]
-    scale = QQ.common_denominator(x for c in (*first, *second) for x in c.coefficients)
-    total, basis, x = QQ.polynomial(), QQ.polynomial([1]), 0
-    while basis.degree <= bound and min(degrees) >= 0:
-        p, q = (
-            sum((c * x**k for k, c in enumerate(part)), QQ.polynomial()) for part in (first, second)
-        )
-        if [p.degree, q.degree] == degrees:
-            total += basis * (((p * scale).resultant(q * scale) - total(x)) / basis(x))
-            basis *= QQ.variable - x
-        x = -x if x > 0 else 1 - x
-    return total
+@lru_cache(maxsize=8)
+def shared_roots(polynomial: Polynomial) -> tuple[RealAlgebraic, ...]:
+    """The real roots, kept for conjugate numbers, since a long polynomial is slow to factor."""
+    return tuple(real_roots_of_all([polynomial]))
 
 
 def roots_at(
@@ -109,31 +123,37 @@ def roots_at(
         field = ResidueField(root.polynomial.over(coefficients[0].field))
         count = field.polynomial(map(field.reduce, coefficients)).squarefree_part().degree
     multiple = multiple or common_root_polynomial((root.polynomial,), tuple(coefficients))
-    candidates, bits = real_roots_of_all([multiple]), 32
+
+    def may_be_root(x: RealAlgebraic, bits: int) -> bool:
+        point = ball_of(root, bits)
+        return arb_poly([enclosed(c)(point) for c in coefficients])(ball_of(x, bits)).contains(0)
+
+    return sifted_roots(multiple, count, may_be_root)
+
+
+def sifted_roots(
+    multiple: Polynomial, count: int, may_be: Callable[[RealAlgebraic, int], bool]
+) -> list[RealAlgebraic]:
+    """The `count` real roots that a test in ball arithmetic does not rule out at any precision."""
+    candidates, bits = list(shared_roots(multiple)), 32
     while len(candidates) > count:
         with ctx.workprec(2 * bits):
-            point = _ball(root, bits)
-            enclosure = arb_poly([_enclosed(c)(point) for c in coefficients])
-            candidates = [x for x in candidates if enclosure(_ball(x, bits)).contains(0)]
+            candidates = [x for x in candidates if may_be(x, bits)]
         bits *= 2
     return candidates
 
 
-def value_at(function: RationalFunction, root: RealAlgebraic) -> RealAlgebraic:
+def value_at(
+    function: RationalFunction, root: RealAlgebraic, multiple: Polynomial | None = None
+) -> RealAlgebraic:
     """The exact value of a function at a number that is not a pole of it."""
-    (value,) = roots_at([-function.numerator, function.denominator], root)
+    (value,) = roots_at([-function.numerator, function.denominator], root, multiple)
     return value
-
-
-def narrow(root: RealAlgebraic, bits: int) -> None:
-    """`root.refine(bits)`, much faster for a polynomial with long coefficients."""
-    with ctx.workprec(2 * bits):
-        _ball(root, bits)
 
 
 def reciprocal(number: RealAlgebraic) -> RealAlgebraic:
     """1/x for a positive x."""
-    larger = len(real_roots_of_all([number.polynomial])) - number.index
+    larger = len(shared_roots(number.polynomial)) - number.index
     return [x for x in real_roots_of_all([number.polynomial.reverse()]) if x > 0][larger - 1]
 
 
@@ -142,5 +162,5 @@ def square_root(number: RealAlgebraic) -> RealAlgebraic:
     if number.rational == 0:
         return number
     own = number.polynomial
-    larger = len(real_roots_of_all([own])) - number.index
-    return real_roots_of_all([own(own.field.variable**2)])[-larger]
+    larger = len(shared_roots(own)) - number.index
+    return shared_roots(own(own.field.variable**2))[-larger]

@@ -15,6 +15,10 @@ from symctl.algebra.fields.parameters import ParameterField, ParameterFraction, 
 from symctl.algebra.fields.residues import Residue
 from symctl.algebra.flint_polynomial import FlintPolynomial
 from symctl.algebra.polynomial import Polynomial
+from symctl.algebra.resultants import interpolated_resultant, transposed
+
+#: Above this sum of degrees, a resultant in one parameter is quicker by interpolation.
+_LONG = 14
 
 
 def parameter_element(parameter: sympy.Symbol) -> Element:
@@ -104,12 +108,18 @@ def total_degree(element: Element) -> int:
 
 
 def eliminant(first: Polynomial, second: Polynomial) -> Element:
-    """The resultant of two polynomials once their coefficients are cleared of denominators."""
+    """The resultant of two polynomials, cleared of denominators, times a positive number."""
     first, second = unify(first, second)
     field = first.field
     if not isinstance(field, ParameterField) or min(first.degree, second.degree) < 1:
         scale = field.common_denominator([*first.elements(), *second.elements()])
         return (first * scale).resultant(second * scale)
+    if len(field.atoms) == len(field.parameters) == 1 and first.degree + second.degree > _LONG:
+        (parameter,) = field.parameters
+        cleared = (p * field.common_denominator(p.coefficients) for p in (first, second))
+        terms = ([in_parameter(c, parameter) for c in p.coefficients] for p in cleared)
+        resultant = interpolated_resultant(*map(transposed, terms))
+        return field.convert(resultant(parameter_element(parameter)))
     flat = field.flatten(first.coefficients).resultant(field.flatten(second.coefficients), 0)
     return field.unflatten(flat)[0]
 

@@ -96,11 +96,14 @@ class OpenSet:
         def at(elements: Iterable[Element]) -> tuple[Element, ...]:
             return tuple(specialise(f, values) for f in elements)
 
+        # A face that has become a number either holds throughout, even if it is 0, or nowhere.
+        faces = at(self.nonnegative)
+        numbers = [f for f in faces if not field_of(f).has_parameters(f)]
         return OpenSet(
             tuple(x for x in self.parameters if x not in values),
-            at(self.positive),
+            (*(f for f in numbers if _sign(f) < 0), *at(self.positive)),
             at(self.nonzero),
-            at(self.nonnegative),
+            tuple(f for f in faces if field_of(f).has_parameters(f)),
             None if self.walls is None else at(self.walls),
         )
 

@@ -10,7 +10,8 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra.fields import QQ, Rational
+from symctl.algebra.fields import QQ, Rational, field_of
+from symctl.algebra.images import shared_roots
 from symctl.algebra.polynomial import Polynomial
 from symctl.algebra.real_algebraic import (
     RealAlgebraic,
@@ -222,10 +223,35 @@ def real_number(value: Any) -> RealAlgebraic:
     if isinstance(value, int | Rational):
         return RealAlgebraic(QQ.polynomial([-value, 1]), Rational(value), Rational(value))
     if isinstance(value, sympy.CRootOf):
-        roots = real_roots_of_all([QQ.polynomial(reversed(value.poly.all_coeffs()))])
+        roots = shared_roots(QQ.polynomial(reversed(value.poly.all_coeffs())))
         if value.index >= len(roots):
             raise InputError(f"a real number is needed, not {value}")
         return roots[value.index]
     if isinstance(value, sympy.Float):
         return real_number(sympy.Rational(repr(float(value))))
-    return RealAlgebraic.of(value)
+    try:
+        return RealAlgebraic.of(value)
+    except InputError:
+        if not (isinstance(value, sympy.Expr) and value.is_number and value.is_real):
+            raise
+        if not any(map(_is_surd, sympy.Add.make_args(value))):
+            raise
+    return _quadratic_number(value)
+
+
+def _is_surd(term: sympy.Expr) -> bool:
+    """Whether a term has the square root of a transcendental number as a factor."""
+    powers = (x.as_base_exp() for x in sympy.Mul.make_args(term))
+    return any(
+        e.is_Rational and e.q % 2 == 0 and b.has(sympy.pi, sympy.E, sympy.exp) for b, e in powers
+    )
+
+
+def _quadratic_number(value: sympy.Expr) -> RealAlgebraic:
+    """c ± √r, which no coefficient field holds if r involves π or e."""
+    surd = next(filter(_is_surd, sympy.Add.make_args(value)))
+    square = real_number(surd**2).polynomial
+    centre = field_of(value - surd).convert(value - surd)
+    roots = real_roots_of_all([square((square.field.variable - centre) ** 2)])
+    larger = len(real_roots_of_all([square])) - real_number(surd**2).index
+    return roots[-larger] if surd.is_positive else roots[larger - 1]

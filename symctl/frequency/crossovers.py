@@ -2,10 +2,14 @@
 
 Everything is a polynomial in x = ν², for the point s = jν. A discrete loop is first carried to the
 half-plane by z = (1 + s)/(1 - s), which puts the Nyquist frequency at x = ∞.
+
+Where crossovers fill a band, as for 1/s², the band is represented by its ends and by the points
+at which the margin is stationary or the loop is -1. The nearest margin is among them.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import atan2, degrees, radians
@@ -14,7 +18,13 @@ from typing import Any
 import sympy
 
 from symctl.algebra import Polynomial, RationalFunction, RealAlgebraic
-from symctl.algebra.images import float_at, reciprocal, sign_at, value_at
+from symctl.algebra.images import (
+    common_root_polynomial,
+    float_at,
+    reciprocal,
+    sign_at,
+    value_at,
+)
 from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import RealSet, real_number
 from symctl.stability.line import Frequency
@@ -26,13 +36,15 @@ class Crossover:
     """A frequency, and a function of x whose value there gives the margin.
 
     For a gain margin it is -1/L. For a phase margin it is the cosine of the margin, and `sine`
-    is the sine divided by ν. `square` is x, or None at infinity.
+    is the sine divided by ν. `square` is x, or None at infinity. `multiple` finds a polynomial
+    that has the value as a root.
     """
 
     square: RealAlgebraic | None
     function: RationalFunction
     dt: Any
     sine: RationalFunction | None = None
+    multiple: Callable[[], Polynomial] | None = None
 
     @cached_property
     def frequency(self) -> Frequency:
@@ -45,7 +57,9 @@ class Crossover:
 
     @cached_property
     def value(self) -> RealAlgebraic:
-        return value_at(*self._local(self.function))
+        function, square = self._local(self.function)
+        long = self.multiple is not None and square.polynomial.degree > 4
+        return value_at(function, square, self.multiple() if self.multiple and long else None)
 
     @property
     def distance(self) -> RealAlgebraic:
@@ -96,16 +110,27 @@ class AxisLoop:
         if dt:
             degree = max(n.degree, d.degree)
             n, d = n.bilinear(degree), d.bilinear(degree)
+        self._parts = _on_axis(d), _on_axis(n)
         self.real, self.imaginary = _on_axis(n * d.reflect())
         self.top, self.bottom = (_on_axis(p * p.reflect())[0] for p in (n, d))
         #: The value at infinity, if it is finite and not zero.
         self.limit = n.leading / d.leading if n.degree == d.degree else None
 
-    @property
-    def is_negative_on_a_band(self) -> bool:
+    @cached_property
+    def negative_band(self) -> RealSet:
+        """The x at which a loop that is real at every frequency is negative."""
         if self.imaginary:
-            return False
-        return not (RealSet.with_sign(self.real, (-1,)) & RealSet.interval(0)).is_empty
+            return RealSet()
+        return RealSet.with_sign(self.real, (-1,)) & RealSet.interval(0, closed=(True, False))
+
+    @property
+    def _turning(self) -> Polynomial:
+        """Zero where the real part of the loop is stationary."""
+        return self.real.derivative() * self.bottom - self.real * self.bottom.derivative()
+
+    def _critical_gains(self) -> Polynomial:
+        """Zero at each k for which d + kn has a pair on the axis."""
+        return common_root_polynomial(*zip(*self._parts, strict=True))
 
     @property
     def is_all_pass(self) -> bool:
@@ -113,21 +138,27 @@ class AxisLoop:
 
     @cached_property
     def gain(self) -> list[Crossover]:
-        """The isolated frequencies at which L is real and negative."""
-        roots = real_roots_of_all([self.imaginary.times_power(1)])
+        """The frequencies at which L is real and negative."""
+        places = [self.imaginary] if self.imaginary else [self._turning, self.real + self.bottom]
+        roots = real_roots_of_all([self.real.field.variable, *places])
         squares: list[RealAlgebraic | None]
         squares = [x for x in roots if x >= 0 and sign_at(self.real, x) < 0]
         if self.limit is not None and self.real.field.sign(self.limit) < 0:
             squares.append(None)
-        return [Crossover(x, RationalFunction(-self.bottom, self.real), self.dt) for x in squares]
+        if not squares:
+            return []
+        factor = RationalFunction(-self.bottom, self.real)
+        multiple = self._critical_gains if self.imaginary else None
+        return [Crossover(x, factor, self.dt, multiple=multiple) for x in squares]
 
     @cached_property
     def phase(self) -> list[Crossover]:
-        """The isolated frequencies at which |L| = 1. No lag acts at 0, so L(0) = 1 is left out."""
-        roots = real_roots_of_all([self.top - self.bottom])
+        """The frequencies at which |L| = 1. No lag acts at 0, so L(0) = 1 is left out."""
+        excess = self.top - self.bottom
+        roots = real_roots_of_all([excess] if excess else [excess.field.variable, self._turning])
         squares: list[RealAlgebraic | None]
         squares = [x for x in roots if x > 0 or (x == 0 and sign_at(self.real, x) < 0)]
-        if self.dt and self.limit is not None and self.limit**2 == 1:
+        if (self.dt or not excess) and self.limit is not None and self.limit**2 == 1:
             squares.append(None)
         cosine, sine = (RationalFunction(-p, self.bottom) for p in (self.real, self.imaginary))
         return [Crossover(x, cosine, self.dt, sine) for x in squares]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from math import log10
+from math import inf, log10
 from typing import Any
 
 import sympy
 
 from symctl.algebra import Polynomial, RationalFunction
+from symctl.algebra.real_sets import Piece, RealSet
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import (
     Approx,
@@ -22,23 +23,20 @@ from symctl.core.document import (
     Step,
     Table,
     Value,
+    Where,
 )
-from symctl.core.errors import InputError, UndecidedError
+from symctl.core.errors import UndecidedError
 from symctl.core.result import Check, Result, result
 from symctl.frequency.crossovers import AxisLoop, Crossover
-from symctl.frequency.margin_checks import (
-    crossover_counts,
-    is_the_nearest,
-    reach_the_critical_point,
-)
+from symctl.frequency.margin_checks import margin_checks
+from symctl.stability.line import Frequency
 from symctl.stability.loops import numeric_system, scalar_fraction
 from symctl.stability.routh_checks import counts_by_enclosures
 from symctl.stability.set_steps import shown_frequency
 
 Pairs = tuple[tuple[sympy.Expr, sympy.Expr], ...]
-_BAND = "the loop is real and negative on a whole band, so its phase crossovers are not isolated"
-_ALL_PASS = "the loop has the gain 1 at every frequency, so its gain crossovers are not isolated"
-#: Decimals of delays that differ by less than this fraction are not trusted to order them.
+_LISTED = "The table has the points of it at which the margin can be nearest to instability."
+#: Decimals of margins that differ by less than this fraction are not trusted to order them.
 _CLOSE = 1e-9
 
 
@@ -51,7 +49,10 @@ class Margins(Result):
     _var: sympy.Symbol
     dt: Any
 
-    _fields = ("stable", "gain", "phase", "delay", "gain_margin", "phase_margin", "delay_margin")
+    _fields = (
+        *("stable", "gain", "phase", "delay", "gain_margin", "phase_margin", "delay_margin"),
+        *("gain_band", "phase_band"),
+    )
 
     @cached_property
     def _loop(self) -> RationalFunction:
@@ -75,30 +76,44 @@ class Margins(Result):
         return self._is_well_posed and is_stable_polynomial(self._closed, self.dt)
 
     @property
-    def _gain(self) -> list[Crossover]:
-        if self._axis.is_negative_on_a_band:
-            raise InputError(f"{_BAND}; use gain_set")
-        return self._axis.gain
-
-    @property
-    def _phase(self) -> list[Crossover]:
-        if self._axis.is_all_pass:
-            raise InputError(_ALL_PASS)
-        return self._axis.phase
-
-    @property
     def _delayed(self) -> list[Crossover]:
-        return [x for x in self._phase if x.square != 0]
+        return [x for x in self._axis.phase if x.square != 0 and (self.dt or x.square is not None)]
+
+    def _band(self, squares: RealSet) -> sympy.Set:
+        reaches_top = bool(self.dt) and self._axis.limit is not None
+
+        def interval(x: Piece) -> sympy.Set:
+            ends = (Frequency.of(end, self.dt).to_sympy() for end in (x.lower, x.upper))
+            return sympy.Interval(*ends, not x.lower_closed, not (x.upper is None and reaches_top))
+
+        return sympy.Union(*map(interval, squares.pieces))
+
+    @cached_property
+    def gain_band(self) -> sympy.Set:
+        """The intervals of frequency on which L is real and negative; for most loops, none.
+
+        `gain` then lists their ends, and the points where the factor is 1 or stationary.
+        """
+        return self._band(self._axis.negative_band)
+
+    @cached_property
+    def phase_band(self) -> sympy.Set:
+        """Every frequency if |L| = 1 throughout; otherwise empty.
+
+        `phase` then lists the ends, and the points where the size of the angle is stationary.
+        """
+        everywhere = RealSet.interval(0, closed=(True, False))
+        return self._band(everywhere if self._axis.is_all_pass else RealSet())
 
     @cached_property
     def gain(self) -> Pairs:
         """(factor, frequency) wherever L is real and negative: the factor takes it to -1."""
-        return tuple((x.to_sympy(), x.frequency.to_sympy()) for x in self._gain)
+        return tuple((x.to_sympy(), x.frequency.to_sympy()) for x in self._axis.gain)
 
     @cached_property
     def phase(self) -> Pairs:
         """(degrees, frequency) wherever |L| = 1: the lag in (-180, 180] that takes it to -1."""
-        return tuple((x.to_sympy(), x.frequency.to_sympy()) for x in self._phase)
+        return tuple((x.to_sympy(), x.frequency.to_sympy()) for x in self._axis.phase)
 
     @cached_property
     def delay(self) -> Pairs:
@@ -108,13 +123,15 @@ class Margins(Result):
     @cached_property
     def gain_margin(self) -> sympy.Expr:
         """The factor in `gain` that is nearest to 1 in decibels; `oo` if there is none."""
-        nearest = min(self._gain, key=lambda x: x.distance, default=None)
-        return sympy.oo if nearest is None else nearest.to_sympy()
+        near = _least(self._axis.gain, lambda x: max(float(x), 1 / float(x)) if float(x) else inf)
+        near = sorted(near, key=lambda x: x.distance) if near[1:] else near
+        return near[0].to_sympy() if near else sympy.oo
 
     @cached_property
     def phase_margin(self) -> sympy.Expr:
         """The angle in `phase` that is nearest to 0, with its sign; `oo` if there is none."""
-        nearest = max(self._phase, key=lambda x: x.value, default=None)
+        near = _least(self._axis.phase, lambda x: abs(float(x)))
+        nearest = max(near, key=lambda x: x.value, default=None)
         return sympy.oo if nearest is None else nearest.to_sympy()
 
     @property
@@ -130,34 +147,20 @@ class Margins(Result):
         """The least delay that the loop does not bear: 0 if it is unstable, `oo` if none."""
         if self._bears_no_delay:
             return sympy.S.Zero
-        least = min((x.delay for x in self._delayed), default=0.0)
-        near = [x.exact_delay for x in self._delayed if x.delay <= least * (1 + _CLOSE)]
+        near = [x.exact_delay for x in _least(self._delayed, lambda x: x.delay)]
         return sympy.Min(*near, evaluate=False) if near[1:] else near[0] if near else sympy.oo
 
     def numeric(self) -> dict[str, list[tuple[float, float]]]:
         """`gain`, `phase` and `delay` as floats, which is far quicker for a loop of high order."""
         return {
-            "gain": [(float(x), float(x.frequency)) for x in self._gain],
-            "phase": [(float(x), float(x.frequency)) for x in self._phase],
+            "gain": [(float(x), float(x.frequency)) for x in self._axis.gain],
+            "phase": [(float(x), float(x.frequency)) for x in self._axis.phase],
             "delay": [(x.delay, float(x.frequency)) for x in self._delayed],
         }
 
-    def _list_checks(self, kind: str, count: int) -> Iterator[Check]:
-        pairs, headline = getattr(self, kind), getattr(self, f"{kind}_margin")
-        reached = reach_the_critical_point(self._loop, self.dt, pairs, kind)
-        yield f"each {kind} margin takes the loop to -1", reached
-        yield f"Sturm's count finds no other {kind} margin", len(pairs) == count
-        none_borne = kind == "delay" and self._bears_no_delay
-        nearest = headline == 0 if none_borne else is_the_nearest(headline, pairs, kind)
-        yield f"the {kind} margin is the nearest of them", nearest
-
     def _checks(self) -> Iterator[Check]:
-        closed, (negative, unit, at_zero) = self._closed, crossover_counts(self._loop, self.dt)
-        if not self._axis.is_negative_on_a_band:
-            yield from self._list_checks("gain", negative)
-        if not self._axis.is_all_pass:
-            yield from self._list_checks("phase", unit + at_zero)
-            yield from self._list_checks("delay", unit)
+        yield from margin_checks(self, self._loop)
+        closed = self._closed
         stable = self._is_well_posed and (
             counts_by_enclosures(closed.bilinear() if self.dt else closed, closed.degree).stable
             == closed.degree
@@ -171,22 +174,29 @@ class Margins(Result):
             return "The closed loop is stable."
         return "The closed loop is not stable, so the margins below do not measure robustness."
 
-    def _gain_block(self) -> Block:
-        if self._axis.is_negative_on_a_band:
-            return _BAND.capitalize() + "."
-        rows = [[_margin(x), 20 * log10(float(x)), _frequency(x)] for x in self._gain]
-        none = "There is none: the loop is never real and negative."
-        return Table(rows, ["factor", "dB", "frequency"]) if rows else none
+    def _gain_blocks(self) -> list[Block]:
+        rows = [[_margin(x), 20 * log10(float(x)), _frequency(x)] for x in self._axis.gain]
+        blocks: list[Block] = [Table(rows, ["factor", "dB", "frequency"])] if rows else []
+        if not self._axis.negative_band.is_empty:
+            where = Where(sympy.Symbol("omega"), self.gain_band)
+            template = "The loop is real and negative on a whole band, {}. " + _LISTED
+            blocks.insert(0, Sentence(template, where))
+        return blocks or ["There is none: the loop is never real and negative."]
 
-    def _phase_block(self) -> Block:
+    def _phase_blocks(self) -> list[Block]:
+        rows = [
+            [_margin(x), x.delay if x in self._delayed else "", _frequency(x)]
+            for x in self._axis.phase
+        ]
+        blocks: list[Block] = [Table(rows, ["degrees", "delay", "frequency"])] if rows else []
         if self._axis.is_all_pass:
-            return _ALL_PASS.capitalize() + "."
-        rows = [[_margin(x), x.delay if x.square != 0 else "", _frequency(x)] for x in self._phase]
-        none = "There is none: the gain of the loop does not reach 1 at a positive frequency."
-        return Table(rows, ["degrees", "delay", "frequency"]) if rows else none
+            blocks.insert(0, "The gain is 1 on the whole range of frequencies. " + _LISTED)
+        return blocks or [
+            "There is none: the gain of the loop does not reach 1 at a positive frequency."
+        ]
 
     def _delay_blocks(self) -> list[Block]:
-        if not self.stable or (self.dt and self._axis.is_all_pass):
+        if not self.stable:
             return []
         if self._bears_no_delay:
             return ["The gain does not fall below 1 at high frequency, so no delay is borne."]
@@ -220,7 +230,7 @@ class Margins(Result):
             "The loop is real where {} is zero, and at the ends of the frequency range. Wherever "
             "it is negative too, the factor {} takes it to -1: these are the gain margins."
         )
-        yield Step(Sentence(template, Math("I"), Math("-M/R")), self._gain_block())
+        yield Step(Sentence(template, Math("I"), Math("-M/R")), *self._gain_blocks())
         excess = (axis.top - axis.bottom).to_sympy(w**2)
         template = (
             "The gain is 1 where the squared moduli of numerator and denominator agree. There the "
@@ -229,7 +239,7 @@ class Margins(Result):
         yield Step(
             Sentence(template, Math("-L")),
             Equation(excess, 0),
-            self._phase_block(),
+            *self._phase_blocks(),
             squared_gain=top / bottom,
         )
         closed = self._closed.to_sympy(self._var)
@@ -242,9 +252,15 @@ class Margins(Result):
         )
 
     def _report(self) -> Report:
-        gain, phase = [self._gain_block()], [self._phase_block(), *self._delay_blocks()]
+        gain, phase = self._gain_blocks(), [*self._phase_blocks(), *self._delay_blocks()]
         blocks = [Section("Gain margins", gain), Section("Phase margins", phase)]
         return Report("Stability margins", self._verdict(), blocks)
+
+
+def _least(crossovers: list[Crossover], size: Callable[[Crossover], float]) -> list[Crossover]:
+    """Those that may have the least size. Its decimals are certified to far better than _CLOSE."""
+    sizes = list(map(size, crossovers))
+    return [x for x, own in zip(crossovers, sizes, strict=True) if own <= min(sizes) * (1 + _CLOSE)]
 
 
 def _is_short(crossover: Crossover) -> bool:
@@ -271,7 +287,8 @@ def margins(L: Any, dt: Any = 0) -> Margins:
 
     A gain margin is a factor k > 0 with k·L(jω) = -1. A phase margin is the signed angle of
     -L(jω) where |L(jω)| = 1. `stable` is the verdict on the closed loop, hidden modes included,
-    which the margins alone do not give.
+    which the margins alone do not give. Crossovers that fill a band, as for 1/s², are in
+    `gain_band` and `phase_band`, and the lists then hold the points of it that may be nearest.
 
     >>> import symctl as sc
     >>> sc.margins("1/(s+1)^3").gain

@@ -100,10 +100,9 @@ class Family:
         """The characteristic polynomial at a point, from the input itself; None if it has none."""
         if not (specialise(self.undefined, values) and specialise(self.polynomial.leading, values)):
             return None
-        exact = {name: QQ.to_sympy(value) for name, value in values.items()}
         if isinstance(self.source, Matrix):
-            return self.source.subs(exact).charpoly()
-        return self.polynomial.subs(exact)
+            return self.source.subs({x: QQ.to_sympy(v) for x, v in values.items()}).charpoly()
+        return self.fixed(values).polynomial
 
     def is_stable_at(self, values: Values) -> bool:
         """The verdict at a point by counting roots, which shares nothing with the minors."""

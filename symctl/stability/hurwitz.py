@@ -13,7 +13,7 @@ from symctl.core.document import Equation, Fact, Math, Report, Step, Table
 from symctl.core.result import Check, result
 from symctl.reading import Parameters, Var, read_matrix
 from symctl.stability.family import read_family, shown
-from symctl.stability.minors import lienard_chipart, scaled_rows
+from symctl.stability.minors import hurwitz_matrix, lienard_chipart, scaled_rows
 from symctl.stability.tables import PolynomialTest, hurwitz_verdict
 
 
@@ -26,15 +26,7 @@ class HurwitzMinors(PolynomialTest):
     @cached_property
     def _matrix(self) -> Matrix:
         family = self._family.as_written
-        p, n = family.image, family.polynomial.degree
-        return Matrix(
-            p.field,
-            [
-                [p[n - 1 + i - 2 * j] if 2 * j + 1 - i <= n else 0 for j in range(n)]
-                for i in range(n)
-            ],
-            n,
-        )
+        return hurwitz_matrix(family.image.field, family.descending)
 
     @cached_property
     def _minors(self) -> list[Element]:

@@ -14,7 +14,8 @@ from math import atan, inf, pi, sqrt
 
 import sympy
 
-from symctl.algebra import Polynomial, Rational, RationalFunction, RealAlgebraic, gcd_of, unify
+from symctl.algebra import QQ, Polynomial, Rational, RationalFunction, RealAlgebraic, gcd_of, unify
+from symctl.algebra.axis_pair import AxisPair
 from symctl.algebra.images import (
     common_root_polynomial,
     float_at,
@@ -24,10 +25,15 @@ from symctl.algebra.images import (
 )
 from symctl.algebra.multivariate import in_parameter
 from symctl.algebra.real_sets import RealSet, real_number
+from symctl.algebra.resultants import transposed
+from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.errors import UndecidedError
 from symctl.reading import exact_period
 from symctl.stability.family import Family
-from symctl.stability.minors import is_degenerate, scaled_rows
+from symctl.stability.minors import scaled_rows
+
+#: Above this degree a resultant is quicker than the table: 0.5 s against 5 s at degree 55.
+_TABLE_DEGREE = 16
 
 
 @dataclass(frozen=True)
@@ -80,25 +86,40 @@ class Line:
         self.leading, self.undefined, *self.descending = unify(
             *(in_parameter(part, parameter) for part in parts)
         )
-        self.rows = scaled_rows(self.descending)
+        self.is_long = family.polynomial.degree > _TABLE_DEGREE and self.leading.field is QQ
+
+    @cached_property
+    def rows(self) -> list[list[Polynomial]]:
+        return scaled_rows(self.descending)
+
+    @cached_property
+    def last_minor(self) -> Polynomial:
+        """Δₙ₋₁, up to a constant if the family is long; zero if an earlier minor always is."""
+        if not self.is_long:
+            is_whole = len(self.rows) > 2 and self.rows[-1][0]
+            return self.rows[-2 if is_whole else -1][0]
+        if not (self.descending[0] and self.descending[1]):
+            return QQ.polynomial()
+        parts = (transposed(self.descending[::-1][k::2]) for k in (0, 1))
+        return common_root_polynomial(*parts)
 
     @property
     def critical(self) -> list[Polynomial]:
         """The polynomials that vanish at every end of the stable set, and nowhere in it."""
-        last_minor = [row[0] for row in self.rows[1:-1][-1:]]
-        return [self.undefined, self.leading, self.descending[0], self.descending[-1], *last_minor]
+        ends = self.descending[0], self.descending[-1]
+        return [self.undefined, self.leading, *ends, self.last_minor]
 
     def is_stable_at(self, value: Rational) -> bool:
         """Hurwitz's criterion, at a value that is not critical."""
-        sign = self.leading.field.sign
-        first = sign(self.descending[0](value))
-        return all(sign(row[0](value)) == first**k for k, row in enumerate(self.rows) if k)
+        field = self.leading.field
+        if self.is_long:
+            return is_stable_polynomial(field.polynomial(c(value) for c in self.descending[::-1]))
+        first = field.sign(self.descending[0](value))
+        return all(field.sign(row[0](value)) == first**k for k, row in enumerate(self.rows) if k)
 
     @cached_property
     def stable(self) -> RealSet:
-        if is_degenerate(self.rows) or not self.undefined:
-            return RealSet()
-        return RealSet.where(self.critical, self.is_stable_at)
+        return RealSet.where(self.critical, self.is_stable_at) if all(self.critical) else RealSet()
 
     def frequencies(self, end: RealAlgebraic) -> list[Frequency]:
         """Where roots lie on the boundary, at an end of the stable set.
@@ -112,7 +133,11 @@ class Line:
         if not kept or vanishes_at(self.undefined, end):
             return []
         lost = len(kept) < len(self.descending)
-        rows = scaled_rows(kept) if lost else self.rows
+        if self.is_long and end.rational is None and (plain := self._plain_crossing(end)):
+            return plain
+        if end.rational is not None:
+            kept = [c.field.polynomial([c(end.rational)]) for c in kept]
+        rows = scaled_rows(kept) if lost or end.rational is not None else self.rows
         zero = next((k for k, row in enumerate(rows) if vanishes_at(row[0], end)), None)
         found = []
         if zero is not None:
@@ -122,6 +147,17 @@ class Line:
                 auxiliary.pop(0)
             found += [Frequency.of(real_number(0), dt)] * at_origin + self._pairs(auxiliary, end)
         return found + [Frequency.of(None, dt)] * lost
+
+    def _plain_crossing(self, end: RealAlgebraic) -> list[Frequency]:
+        """The frequencies without the table, if one real root or one pair crosses; else none."""
+        dt = self.family.dt
+        if not vanishes_at(self.last_minor, end):
+            places = (real_number(0), self.descending[-1]), (None, self.descending[0])
+            return [Frequency.of(x, dt) for x, c in places if vanishes_at(c, end)]
+        pair = AxisPair(self.descending, end)
+        if (square := pair.approximate_square()) is None:
+            return []
+        return [Frequency(sqrt(square), lambda: pair.exact_square(self._squares), dt)]
 
     def _pairs(self, auxiliary: list[Polynomial], end: RealAlgebraic) -> list[Frequency]:
         def squares() -> list[RealAlgebraic]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from symctl.algebra import Element, Polynomial
+from symctl.algebra import Element, Field, Matrix, Polynomial
 from symctl.algebra.multivariate import exact_quotient
 
 
@@ -23,6 +23,13 @@ def scaled_rows(descending: Sequence[Any]) -> list[list[Any]]:
             row[i] = row[i] - upper[0] * y
         rows.append([exact_quotient(x, rows[-3][0]) for x in row] if len(rows) > 3 else row)
     return rows
+
+
+def hurwitz_matrix(field: Field, descending: Sequence[Element]) -> Matrix:
+    """The n×n matrix whose leading minors are Δ₁, …, Δₙ."""
+    n = len(descending) - 1
+    places = ([2 * j + 1 - i for j in range(n)] for i in range(n))
+    return Matrix(field, ([descending[k] if 0 <= k <= n else 0 for k in row] for row in places), n)
 
 
 def is_degenerate(rows: Sequence[Sequence[Any]]) -> bool:

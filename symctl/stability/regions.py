@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 from symctl.algebra import QQ, Element, Rational, sample_points
-from symctl.algebra.multivariate import in_parameter
+from symctl.algebra.multivariate import in_parameter, total_degree
 from symctl.algebra.open_sets import OpenSet, Point
 from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.core.document import Report, Step
@@ -22,7 +22,7 @@ from symctl.stability.assumptions import open_domain, read_conditions
 from symctl.stability.cells import Cell, cells_of, plot_region
 from symctl.stability.family import Family
 from symctl.stability.guesses import guessed_points
-from symctl.stability.minors import is_degenerate, lienard_chipart, scaled_rows
+from symctl.stability.minors import hurwitz_matrix, is_degenerate, lienard_chipart, scaled_rows
 from symctl.stability.region_steps import region_report, region_steps
 from symctl.stability.sets import (
     StabilitySet,
@@ -33,6 +33,8 @@ from symctl.stability.sets import (
 )
 
 _OFFSETS = (0, 1, -1, 10, Rational(-1, 3))
+#: Curves whose degrees add up to more than this cut the plane into thousands of cells.
+_MANY_CURVES = 24
 
 
 @result
@@ -124,6 +126,15 @@ class StabilityRegion(Result):
         values = dict(zip(self.parameters, point, strict=True))
         return self._domain.contains(point) and self._family.is_stable_at(values)
 
+    def _is_the_criterion(self) -> bool:
+        """Whether the inequalities are Liénard and Chipart's, by determinants.
+
+        Then they hold on whole cells of the boundary alone, and their own curves need not cut it.
+        """
+        H = hurwitz_matrix(self._family.image.field, self._family.descending)
+        minors = [H[:k, :k].det() for k in range(1, H.nrows + 1)]
+        return _meeting(self._family, minors, self._domain).inequalities == self.inequalities
+
     def _test_points(self, claimed: OpenSet) -> Iterator[Point]:
         """With two parameters, a point in each cell of a decomposition made the other way."""
         if len(self.parameters) != 2:
@@ -135,7 +146,9 @@ class StabilityRegion(Result):
             yield from islice(product(*([x + d for d in _OFFSETS] for x in centre)), 125)
             return
         first, second = self.parameters
-        walls = (*boundary_by_resultant(self._family), *self._domain.boundary, *claimed.boundary)
+        walls = (*boundary_by_resultant(self._family), *self._domain.boundary)
+        if sum(map(total_degree, claimed.boundary)) <= _MANY_CURVES or not self._is_the_criterion():
+            walls += claimed.boundary
         turned = OpenSet((second, first), (), tuple(filter(None, walls)))
         for y in sample_points(turned.critical):
             lines = [in_parameter(f, first) for f in turned.fixed({second: y}).nonzero]
@@ -166,11 +179,14 @@ class StabilityRegion(Result):
 
 def stable_points(family: Family, domain: OpenSet) -> OpenSet:
     """The points of a domain at which the family is stable."""
-    descending = family.descending
-    rows = scaled_rows(descending)
+    rows = scaled_rows(family.descending)
     if is_degenerate(rows):
         return OpenSet(domain.parameters, (QQ.zero,))
-    minors: Sequence[Element] = [row[0] for row in rows[1:]]
+    return _meeting(family, [row[0] for row in rows[1:]], domain)
+
+
+def _meeting(family: Family, minors: Sequence[Element], domain: OpenSet) -> OpenSet:
+    descending = family.descending
     walls = (descending[0], descending[-1], *minors[-2:-1])
     own = OpenSet(
         domain.parameters,

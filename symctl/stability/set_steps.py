@@ -8,7 +8,7 @@ from math import inf
 
 import sympy
 
-from symctl.algebra import Polynomial, RationalFunction, RealAlgebraic, sample_points
+from symctl.algebra import RationalFunction, RealAlgebraic, sample_points
 from symctl.algebra.images import vanishes_at
 from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import Piece, RealSet
@@ -28,7 +28,6 @@ from symctl.core.document import (
 from symctl.core.errors import UndecidedError
 from symctl.stability.family import shown
 from symctl.stability.line import Frequency, Line
-from symctl.stability.minors import is_degenerate
 
 #: Above this degree the first column is too long to print, and three polynomials stand for it.
 _WHOLE_COLUMN_DEGREE = 6
@@ -139,13 +138,13 @@ def set_steps(line: Line, domain: RealSet, stable: RealSet) -> Iterator[Step]:
         yield Step("The degree drops, or the input is undefined, along the whole of this line.")
         return
     yield from line.family.steps()
-    if is_degenerate(line.rows):
+    if not all(line.critical):
         reason = (
             "An entry of Routh's first column is zero for every {}, so no value gives stability."
         )
         yield Step(Sentence(reason, line.parameter), set=stable.set)
         return
-    whole = len(line.rows) <= _WHOLE_COLUMN_DEGREE + 1
+    whole = len(line.descending) <= _WHOLE_COLUMN_DEGREE + 1
     yield from _column_steps(line) if whole else _minor_steps(line)
     if stable.ends:
         reason = "At each end, the row above the zero row of the table gives the roots that cross."
@@ -199,18 +198,19 @@ def _column_steps(line: Line) -> Iterator[Step]:
 
 
 def _minor_steps(line: Line) -> Iterator[Step]:
-    name, n = line.parameter, len(line.rows) - 1
-
-    def written(polynomial: Polynomial) -> sympy.Expr:
-        return polynomial.to_sympy(name)
-
+    name, n = line.parameter, len(line.descending) - 1
+    first, last, minor = (p.to_sympy(name) for p in line.critical[2:])
+    label = Math(f"Δ_{n - 1}", rf"\Delta_{{{n - 1}}}")
+    described = "The minor {} has the degree {} in {}. It is found as a resultant."
     yield Step(
         "Roots can reach the axis only at infinity, at zero, or as a pair. Then the leading "
         "coefficient, the constant term or the last inner Hurwitz minor is zero.",
-        Equation(Math(f"a_{n}", f"a_{{{n}}}"), written(line.descending[0])),
-        Equation(Math("a_0"), written(line.descending[-1])),
-        Equation(Math(f"Δ_{n - 1}", rf"\Delta_{{{n - 1}}}"), written(line.rows[-2][0])),
-        minor=written(line.rows[-2][0]),
+        Equation(Math(f"a_{n}", f"a_{{{n}}}"), first),
+        Equation(Math("a_0"), last),
+        Sentence(described, label, line.last_minor.degree, name)
+        if line.is_long
+        else Equation(label, minor),
+        **({"multiple_of_minor": minor} if line.is_long else {"minor": minor}),
     )
     critical = real_roots_of_all(line.critical)
     yield _critical_step(line, "Stability can change only at their real zeros.", critical)

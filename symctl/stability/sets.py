@@ -20,12 +20,9 @@ from symctl.reading.objects import own_symbols
 from symctl.stability.assumptions import domain_of
 from symctl.stability.family import Family, read_family
 from symctl.stability.line import Line
-from symctl.stability.minors import parts_in_square
+from symctl.stability.minors import hurwitz_matrix, parts_in_square
 from symctl.stability.set_steps import set_report, set_steps
 from symctl.stability.substitution import has_root_at
-
-#: Above this degree the exact frequencies cost far more than the rest of the check.
-_CROSSINGS_DEGREE = 12
 
 
 @result
@@ -106,10 +103,7 @@ class StabilitySet(Result):
     def _checks(self) -> Iterator[Check]:
         family = self._line.family
         try:
-            claimed, crossings = (
-                RealSet.from_sympy(self.set),
-                family.polynomial.degree <= _CROSSINGS_DEGREE and self.crossings,
-            )
+            claimed, crossings = RealSet.from_sympy(self.set), self.crossings
         except UndecidedError:  # SymPy has no form for roots over ℚ(π), so `bounds` is the field.
             claimed, crossings = self._set, ()
         parts = [in_parameter(x, self.parameter) for x in boundary_by_resultant(family)]
@@ -122,6 +116,11 @@ class StabilitySet(Result):
             "root counts on each interval between the zeros of a resultant give the same set",
             claimed == RealSet.of_cells(points, stable, at) & self._domain,
         )
+        if self._line.is_long:  # Then the set came from that resultant too.
+            yield (
+                "the resultant is the Hurwitz determinant at two values",
+                self._is_minor(parts[-1]),
+            )
         yield "the bounds are the ends of the set", tuple(self.bounds) == claimed.bounds
         excluded = RealSet.points([*self.degree_drops, *self.undefined])
         yield (
@@ -131,6 +130,12 @@ class StabilitySet(Result):
         if crossings:
             on_boundary = (has_root_at(family, self.parameter, *pair) for pair in crossings)
             yield "a root is on the boundary at each crossing", all(on_boundary)
+
+    def _is_minor(self, resultant: Polynomial) -> bool:
+        """Whether it is a multiple of Δₙ₋₁, as far as a comparison at 2 and at 3 can tell."""
+        members = ([c(x) for c in self._line.descending] for x in (2, 3))
+        first, second = (hurwitz_matrix(QQ, member)[:-1, :-1].det() for member in members)
+        return not self._line.descending[1] or first * resultant(3) == second * resultant(2)
 
     def _derive(self) -> Iterable[Step]:
         return set_steps(self._line, self._domain, self._set)

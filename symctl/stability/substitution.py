@@ -1,67 +1,54 @@
-"""Putting exact answers back into their defining equations, to many digits, as a check."""
+"""Putting exact frequencies and angles back into their defining equations, as a check."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
-import mpmath
 import sympy
 
-from symctl.algebra import Element
-from symctl.algebra.images import narrow
+from symctl.algebra import RealAlgebraic, unify
+from symctl.algebra.images import vanishes_at
+from symctl.algebra.joint_signs import joint_sign
 from symctl.algebra.multivariate import in_parameter
 from symctl.algebra.real_sets import real_number
+from symctl.core.errors import InputError
 from symctl.reading import exact_period
-from symctl.stability.family import Family, shown
-
-DIGITS = 80
-_TRUSTED = 25
+from symctl.stability.family import Family
 
 
-@lru_cache(maxsize=32)
-def _digits_of(root: sympy.CRootOf) -> sympy.Float:
-    number = real_number(root)
-    narrow(number, 4 * DIGITS)
-    return sympy.Float(shown(number.lower), DIGITS + 10)
+@lru_cache(maxsize=64)  # Isolating a long `CRootOf` anew is the dearest part of a check.
+def number_of(value: Any) -> RealAlgebraic:
+    """The kernel form of a real algebraic number in a public field."""
+    return real_number(sympy.S(value))
 
 
-def precise(value: Any) -> Any:
-    """An exact real expression to `DIGITS` digits, with each `CRootOf` isolated anew."""
-    expression = sympy.S(value)
-    if expression is sympy.oo:
-        return mpmath.inf
-    values = {root: _digits_of(root) for root in expression.atoms(sympy.CRootOf)}
-    return mpmath.mpmathify(expression.xreplace(values).evalf(DIGITS))
-
-
-def is_negligible(value: Any, size: Any = 1) -> bool:
-    """Whether a residual is zero to 25 digits, beside terms of the given size."""
-    return bool(abs(value) <= size * mpmath.mpf(10) ** -_TRUSTED)
-
-
-def precise_coefficients(coefficients: Iterable[Element]) -> list[Any]:
-    """Coefficients, given constant term first, in the order that `mpmath.polyval` takes."""
-    return [precise(shown(c)) for c in coefficients][::-1]
-
-
-def boundary_point(frequency: Any, dt: Any) -> Any:
-    """jω, or exp(jωT) in discrete time."""
-    return mpmath.expj(frequency * precise(exact_period(dt))) if dt else 1j * frequency
+def position_of(frequency: Any, dt: Any) -> RealAlgebraic | None:
+    """The ν of the point jν that a frequency stands for; None at the top of the range."""
+    position = sympy.S(frequency)
+    if dt:
+        half = position * exact_period(dt) / 2
+        turns = half / sympy.pi
+        sign, angle = half.as_coeff_Mul()  # SymPy may write atan(x) as -atan(-x).
+        if isinstance(angle, sympy.atan) and abs(sign) == 1:
+            position = sign * angle.args[0]
+        elif turns.is_Rational and 0 <= 2 * turns <= 1:
+            position = sympy.oo if 2 * turns == 1 else sympy.tan(half)
+        else:
+            raise InputError(f"{frequency} is not the frequency of an algebraic point")
+    if position is sympy.oo:
+        return None
+    if number_of(position) < 0:
+        raise InputError(f"the frequency {frequency} is negative")
+    return number_of(position)
 
 
 def has_root_at(family: Family, parameter: sympy.Symbol, value: Any, frequency: Any) -> bool:
     """Whether the member at that value has a root on the boundary at that frequency."""
-    with mpmath.workdps(DIGITS):
-        x, w = precise(value), precise(frequency)
-        parts = (
-            in_parameter(c, parameter) for c in family.normalised(family.polynomial).coefficients
-        )
-        table = [precise_coefficients(part.coefficients) for part in parts][::-1]
-        values = [mpmath.polyval(row, x) for row in table]
-        sizes = [mpmath.polyval([abs(c) for c in row], abs(x)) for row in table]
-        if mpmath.isinf(w):
-            return is_negligible(values[0], sizes[0])
-        point = boundary_point(w, family.dt)
-        return is_negligible(mpmath.polyval(values, point), mpmath.polyval(sizes, abs(point)))
+    ascending = unify(*(in_parameter(c, parameter) for c in reversed(family.descending)))
+    end, position = number_of(value), position_of(frequency, family.dt)
+    if position is None:
+        return vanishes_at(ascending[-1], end)
+    turned = [-c if k % 4 > 1 else c for k, c in enumerate(ascending)]
+    parts = ([c * int(k % 2 == odd) for k, c in enumerate(turned)] for odd in (0, 1))
+    return not any(joint_sign(part, end, position) for part in parts)

@@ -3,8 +3,8 @@ import pytest
 import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from sympy import Interval, oo, pi, sqrt
 from sympy import Rational as Q
-from sympy import oo, pi, sqrt
 
 import symctl as sc
 from symctl.algebra import RationalFunction
@@ -73,7 +73,7 @@ def test_gain_margins_hold_the_positive_ends_of_the_gain_set(n, d, discrete):
     found, gains = sc.margins(L), sc.gain_set(L)
     assert found.stable == gains.contains(1)
     assert found.verify()
-    if not found._axis.is_negative_on_a_band:
+    if not found.gain_band:
         ends = {end for end, _ in gains.crossings if end > 0}
         assert all(any(sympy.simplify(end - x) == 0 for x, _ in found.gain) for end in ends)
 
@@ -88,13 +88,39 @@ def test_hidden_modes_count():
     assert not sc.margins(sc.ss("[-1, 0; 0, 2]", "[1; 0]", "[1, 1]")).stable
 
 
-def test_crossovers_that_fill_a_band_are_not_listed():
-    double_integrator, all_pass = sc.margins("1/s^2"), sc.margins("(s-1)/(s+1)")
-    assert (double_integrator.phase, all_pass.gain) == (((0, 1),), ((1, 0),))
-    for found, name in ((double_integrator, "gain"), (all_pass, "phase")):
-        assert "not isolated" in str(found)
-        with pytest.raises(sc.InputError):
-            getattr(found, name)
+@pytest.mark.parametrize(
+    ("L", "dt", "band", "gain"),
+    [
+        ("1/s^2", 0, Interval.open(0, oo), ((1, 1),)),
+        ("1/(s^2+4)", 0, Interval.open(2, oo), ((1, sqrt(5)),)),
+        ("1/(s^2-4)", 0, Interval(0, oo), ((4, 0),)),
+        ("-1/(s^4+2s^2+3)", 0, Interval(0, oo), ((3, 0), (2, 1))),
+        ("-2", 0, Interval(0, oo), ((Q(1, 2), 0), (Q(1, 2), oo))),
+        ("z/(z-1)^2", True, Interval.Lopen(0, pi), ((1, pi / 3), (4, pi))),
+    ],
+)
+def test_a_band_of_gain_margins_is_listed_by_its_extreme_points(L, dt, band, gain):
+    found = sc.margins(L, dt)
+    assert (found.gain_band, found.gain) == (band, gain)
+    assert found.gain_margin == min((x for x, _ in gain), key=lambda x: max(x, 1 / x))
+    assert found.verify() and found.numeric() and "whole band" in str(found)
+    assert not with_field(found, "gain_band", sympy.S.EmptySet).verify()
+
+
+def test_an_all_pass_loop():
+    found = sc.margins("(s-1)/(s+1)")
+    assert (found.phase_band, found.phase) == (Interval(0, oo), ((0, 0), (180, oo)))
+    # The lag 2 atan(ω) - 2 atan(ω/3) is greatest, 60°, at √3.
+    bounded = sc.margins("(1-s)(3+s)/((1+s)(3-s))")
+    assert (bounded.phase_margin, bounded.phase[0]) == (120, (120, sqrt(3)))
+    assert found.verify() and bounded.verify() and sc.margins("1", dt=True).verify()
+
+
+def test_a_loop_of_high_order():
+    found = sc.margins("3(s+2)/(s+1)^19")
+    gains = sc.gain_set("3(s+2)/(s+1)^19")
+    assert set(gains.crossings) & set(found.gain) == {gains.crossings[1]}
+    assert found.verify() and gains.verify()
 
 
 @pytest.mark.parametrize(
@@ -102,7 +128,11 @@ def test_crossovers_that_fill_a_band_are_not_listed():
     [
         ("gain", ()),
         ("gain", ((3, sqrt(3)),)),
+        ("gain", ((2 + Q(1, 10**200), sqrt(3)),)),
+        ("gain", ((2, sqrt(3 + Q(1, 10**40))),)),
+        ("gain", ((2, -sqrt(3)),)),
         ("phase", ((30, 1),)),
+        ("phase_band", Interval(0, oo)),
         ("delay", ((1, 1),)),
         ("delay", ()),
         ("stable", False),
@@ -119,3 +149,7 @@ def test_verify_finds_a_corrupted_field(name, value):
 def test_refusals(L):
     with pytest.raises(sc.InputError):
         sc.margins(L)
+
+
+def test_discrete_frequencies_with_nested_signs_verify():
+    assert sc.margins("10(z^2+1)/(z^2-1)", dt=0.5).verify()

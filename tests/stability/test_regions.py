@@ -159,3 +159,16 @@ def test_a_pid_sample_stabilises_the_loop(dt):
 def test_pid_refusals(options):
     with pytest.raises(sc.InputError):
         sc.pid_region("1/s", **options)
+
+
+def test_a_slice_on_a_closed_face_is_not_empty():
+    region = sc.stability_region("s^3 + (a + b)s^2 + c s + d", "a, b, c, d", assume="a >= 0")
+    face = region.slice(a=0)
+    assert region.contains(0, *face.sample())
+    assert region.slice(a=-1).is_empty
+
+
+def test_a_region_with_many_curves_is_checked_by_determinants():
+    region = sc.stability_region("(s+1)^9 + a s^4 + b", assume="a > 0")
+    assert region.verify()
+    assert not with_field(region, "inequalities", (sympy.false,)).verify()

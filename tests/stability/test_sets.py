@@ -192,3 +192,26 @@ def test_refusals(call):
 def test_an_empty_set_has_no_sample():
     with pytest.raises(sc.NoSolutionError):
         sc.stability_set("s^2 + k").sample()
+
+
+@pytest.mark.parametrize(
+    "G", ["(s+2)/((s+1)^16 s)", "1/((s+1)(s^2+s+3)^8)", "(s+3)^17/(s+1)^17", "1/((s+1)^17 (s^2+1))"]
+)
+def test_resultants_and_balls_agree_with_the_table(G, monkeypatch):
+    found = sc.gain_set(G)
+    quick = found.set, found.crossings
+    assert found._line.is_long and found.verify() and str(found.steps)
+    monkeypatch.setattr("symctl.stability.line._TABLE_DEGREE", 99)
+    assert quick == (sc.gain_set(G).set, sc.gain_set(G).crossings)
+
+
+def test_verify_sees_the_least_error_in_a_crossing():
+    found = sc.gain_set("1/(s+1)^3")
+    wrong = ((-1, 0), (8, sqrt(3 + Q(1, 10**40))))
+    assert not with_field(found, "crossings", wrong).verify()
+
+
+def test_ends_that_hold_a_root_of_pi_verify():
+    found = sc.stability_set("s + pi - (k - 1)^2")
+    assert found.set == between(1 - sqrt(pi), 1 + sqrt(pi))
+    assert found.verify()

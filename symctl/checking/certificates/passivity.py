@@ -5,20 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from symctl.algebra import (
-    QQ,
-    Matrix,
-    RationalFunction,
-    RationalMatrix,
-    block_diagonal,
-    field_of,
-    hstack,
-    real_roots,
-    sample_points,
-)
+from symctl.algebra import QQ, Matrix, block_diagonal, field_of, hstack
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
-from symctl.checking.certificates._systems import transfer
+from symctl.checking.certificates._realness import is_positive_real, shifted
 from symctl.reading import StateData
 
 
@@ -42,28 +32,12 @@ def _write_test(test: Any) -> Content:
     return Content("positive_real", _plant(test.G), answer, {}, test.G.var)
 
 
-def _is_positive_real(G: RationalMatrix, discrete: bool) -> bool:
-    """Whether S = (G - I)(G + I)⁻¹ is stable, with I - S*S ⪰ 0 on the boundary."""
-    s, identity = G.field.variable, G**0
-    total = (G(RationalFunction(1 + s, 1 - s)) if discrete else G) + identity
-    if total.rank() < G.nrows:
-        return False
-    scattering = identity - total.inv() * 2
-    N, d = scattering.numerator, scattering.denominator
-    if not is_stable_polynomial(d):
-        return False
-    # det(λI + M) has no negative coefficient exactly when the Hermitian M is semidefinite.
-    excess = N.reflect().T @ N - N**0 * (d * d.reflect())
-    sums = (c.on_axis()[0] for c in excess.characteristic_coefficients() if c)
-    return all(e.field.sign(e(x)) > 0 for e in sums for x in sample_points(real_roots(e)))
-
-
 @verifier("positive_real")
 def _verify_positive_real(c: Certificate) -> Iterator[Check]:
     """Whether a system is positive real (not whether strictly), by its scattering matrix."""
     G, claimed = c.input["system"].rational_matrix(), c.answer["is_positive_real"].boolean()
     yield _are_numbers(G)
-    found = _is_positive_real(G, c.input["discrete"].boolean())
+    found = is_positive_real(G, c.input["discrete"].boolean())
     yield "the scattering matrix gives this verdict", found == claimed
 
 
@@ -71,11 +45,11 @@ def _verify_positive_real(c: Certificate) -> Iterator[Check]:
 def _verify_spr(c: Certificate) -> Iterator[Check]:
     """That a system is strictly positive real, by a shift ε that leaves it positive real."""
     G, epsilon = c.input["system"].rational_matrix(), c.witness["epsilon"].rational()
-    discrete, x = c.input["discrete"].boolean(), G.field.variable
+    discrete = c.input["discrete"].boolean()
     yield _are_numbers(G)
     yield "the verdict is yes, with 0 < ε < 1", c.answer["is_spr"].boolean() and 0 < epsilon < 1
-    moved = G(x * (1 - epsilon) if discrete else x - epsilon)
-    yield "the shifted system is positive real", _is_positive_real(moved, discrete)
+    moved = shifted(G, epsilon, discrete)
+    yield "the shifted system is positive real", is_positive_real(moved, discrete)
 
 
 def _signals(S: StateData) -> tuple[Matrix, Matrix, Matrix, Matrix]:
@@ -173,27 +147,6 @@ def _verify_design(c: Certificate) -> Iterator[Check]:
             room = P * (bound * bound) - signal.T @ signal * (x0.T @ P @ x0)[0, 0]
             holds = block_diagonal(room, _scalar(bound)).is_positive_semidefinite()
             yield f"the {name.replace('_', ' ')} holds on the ellipsoid through x0", holds
-
-
-@writer("MinimumPhaseOutputs")
-def _write_mixing(outputs: Any) -> Content | None:
-    if outputs.F is None:
-        return None
-    return Content(
-        "minimum_phase_mixing", _plant(outputs.system), {"F": outputs.F}, {}, outputs.system.var
-    )
-
-
-@verifier("minimum_phase_mixing")
-def _verify_mixing(c: Certificate) -> Iterator[Check]:
-    """That one row F (not the whole set) gives stable zeros and relative degree at most 1."""
-    S, F = c.input["system"].state_data(), c.answer["F"].matrix()
-    mixed = F @ transfer(S) * S.A.charpoly()
-    yield "the mixed system is scalar", mixed.shape == (1, 1)
-    zeros = mixed[0, 0].numerator
-    degree = zeros.degree >= S.A.nrows - 1 and zeros.field.sign(zeros.leading) > 0
-    yield "its relative degree is at most 1, with a positive gain", degree
-    yield "its zeros are stable", is_stable_polynomial(zeros, c.input["discrete"].boolean())
 
 
 @writer("QuadraticStability")

@@ -17,10 +17,10 @@ from symctl.algebra import (
 )
 from symctl.algebra.multivariate import eliminant, in_parameter, parameter_element
 from symctl.algebra.real_sets import RealSet
-from symctl.checking.certificates import Certificate, Check, Content, Fields, verifier, writer
+from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
 from symctl.checking.certificates._hurwitz import characteristic, count_roots, is_hurwitz, source_of
+from symctl.checking.certificates._sets import intervals_of, read_set
 from symctl.checking.certificates._systems import open_loop, open_loop_witness
-from symctl.core.errors import InputError
 
 _COUNTS = ("left", "axis", "right")
 
@@ -77,29 +77,8 @@ def _verify_table(c: Certificate) -> Iterator[Check]:
         yield "the counts agree with the roots", counts == [left, p.degree - left - right, right]
 
 
-def intervals_of(values: RealSet) -> list[dict[str, Any]]:
-    """A set as a certificate holds it."""
-    return [
-        {"lower": x.lower, "upper": x.upper, "closed": [x.lower_closed, x.upper_closed]}
-        for x in values.pieces
-    ]
-
-
-def _read_set(intervals: Fields) -> RealSet:
-    total = RealSet()
-    for piece in intervals:
-        ends = [
-            None if piece[x].is_null() else piece[x].real_algebraic() for x in ("lower", "upper")
-        ]
-        below, above = (flag.boolean() for flag in piece["closed"])
-        if (below and ends[0] is None) or (above and ends[1] is None):
-            raise InputError("an infinite end is open")
-        total |= RealSet.interval(ends[0], ends[1], (below, above))
-    return total
-
-
 @writer("StabilitySet")
-def _write_set(found: Any) -> Content | None:
+def write_set(found: Any) -> Content | None:
     family = found._line.family
     if type(family).__name__ == "LoopFamily" and family.system is not None:
         kind, witness = "gain_set", open_loop_witness(family.system)
@@ -149,9 +128,9 @@ def _is_the_stable_set(c: Certificate, p: Polynomial, undefined: Element) -> Ite
     if all(critical):
         stable = RealSet.where(critical, lambda x: is_hurwitz(field.polynomial(b(x) for b in a)))
     if "within" in c.input:
-        stable &= _read_set(c.input["within"])
+        stable &= read_set(c.input["within"])
     name = "the set is made of the stable intervals between the critical values"
-    yield name, stable == _read_set(c.answer["intervals"])
+    yield name, stable == read_set(c.answer["intervals"])
 
 
 def stable_values(c: Certificate, p: Polynomial, source: Any) -> Iterator[Check]:

@@ -9,7 +9,8 @@ from typing import Any
 from symctl.algebra import Matrix, Polynomial, field_of, real_roots
 from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
 from symctl.checking.certificates._hurwitz import characteristic, count_roots, is_hurwitz, source_of
-from symctl.checking.certificates.routh import _write_set
+from symctl.checking.certificates._sets import inequalities_of, is_never_hurwitz, read_domain
+from symctl.checking.certificates.routh import write_set
 
 _COUNTS = ("inside", "circle", "outside")
 
@@ -127,13 +128,16 @@ def _verify_corners(c: Certificate) -> Iterator[Check]:
 
 
 @writer("StabilityRegion")
-def _write_point(region: Any) -> Content | None:
+def _write_region(region: Any) -> Content | None:
     family = region._family
-    if not isinstance(region._search, tuple) or not family.undefined:
+    if isinstance(region._search, Exception) or not family.undefined:
         return None
     given, witness = source_of(family)
     given.update({"decay": family.decay} if family.decay else {})
     given.update({"radius": family.radius} if family.radius != 1 else {})
+    if region._search is None:
+        given.update(parameters=list(region.parameters), **inequalities_of(region._domain))
+        return Content("empty_region", given, {"is_empty": True}, witness, family.var)
     pairs = zip(region.parameters, region._search, strict=True)
     point = [{"parameter": x, "value": value} for x, value in pairs]
     return Content("stable_point", given, {"point": point}, witness, family.var)
@@ -150,18 +154,35 @@ def _verify_point(c: Certificate) -> Iterator[Check]:
     member = (p * p.field.common_denominator(p.coefficients)).subs(exact)
     numeric = member.field.is_real and not member.has_parameters
     yield "the point gives a real polynomial of full degree", numeric and member.degree == p.degree
-    s, discrete = member.field.variable, c.input["discrete"].boolean()
+    image = yield from _moved(c, member)
+    yield "every root is stable there", image.degree == p.degree and is_hurwitz(image)
+
+
+def _moved(c: Certificate, p: Polynomial) -> Generator[Check, None, Polynomial]:
+    """The polynomial with the region that its roots must lie in taken to the left half-plane."""
+    s, discrete = p.field.variable, c.input["discrete"].boolean()
     if "decay" in c.input:
-        member = member(s - c.input["decay"].scalar())
+        p = p(s - c.input["decay"].scalar())
     if "radius" in c.input:
         radius = c.input["radius"].scalar()
         yield "the radius is positive", discrete and field_of(radius).sign(radius) > 0
-        member = member(s * radius)
-    image = member.bilinear() if discrete else member
-    yield "every root is stable there", image.degree == p.degree and is_hurwitz(image)
+        p = p(s * radius)
+    return p.bilinear() if discrete else p
+
+
+@verifier("empty_region")
+def _verify_empty(c: Certificate) -> Iterator[Check]:
+    """That a stability region is empty, by Hurwitz determinants on each cell of its boundary."""
+    p, _ = yield from characteristic(c.input, c.witness)
+    parameters = [x.symbol() for x in c.input["parameters"]]
+    yield "the parameters are distinct", 0 < len(parameters) == len(set(parameters)) and bool(p)
+    domain = yield from read_domain(c.input, parameters)
+    image = yield from _moved(c, p)
+    empty = is_never_hurwitz(image, p.degree, domain)
+    yield "no cell is stable", c.answer["is_empty"].boolean() and empty
 
 
 @writer("SegmentTest")
 def _write_segment(test: Any) -> Content | None:
     """The stable set of the weight, unless a member of lower degree adds to it."""
-    return _write_set(test._sweep) if test._set == test._sweep._set else None
+    return write_set(test._sweep) if test._set == test._sweep._set else None

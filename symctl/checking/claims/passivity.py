@@ -9,7 +9,7 @@ from symctl.algebra import Matrix, field_of
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.checking.claims import Given, Outcome, Problem, claim, holds, require
 from symctl.checking.comparing.printed import Printed
-from symctl.core.errors import InputError
+from symctl.core.errors import InputError, NoSolutionError
 from symctl.design.passivity.design import SPRDesign
 from symctl.design.passivity.loop import close_loop, design_conditions
 from symctl.design.passivity.outputs import minimum_phase_outputs
@@ -28,6 +28,9 @@ from symctl.design.passivity.storage import (
 )
 from symctl.design.passivity.synthesis import read_specification
 from symctl.numeric.lmi.constraints import Condition
+from symctl.numeric.lmi.interface import read_constraints, solve_lmi
+from symctl.stability.family import shown
+from symctl.stability.sets import read_coordinate
 from symctl.systems.statespace import StateSpace
 
 
@@ -187,3 +190,42 @@ def _quadratic_stability(problem: Problem, given: Given) -> Iterator[Outcome]:
     if "stable" in given:
         answer = quadratic_stability(vertices, dt)
         yield given["stable"].same_boolean(answer.stable).derived_from(answer)
+
+
+_LMI_KINDS = ("positive", "negative", "nonnegative", "nonpositive", "zero")
+
+
+@claim(
+    "solve_lmi",
+    "That some `values`, or those given, make A positive (or `sign`) and the lists as named.",
+    optional=("feasible", "values", "sign", *_LMI_KINDS),
+    bare="feasible",
+)
+def _solve_lmi(problem: Problem, given: Given) -> Iterator[Outcome]:
+    sign = given.get("sign", "positive")
+    if problem.kind != "matrix" or sign not in _LMI_KINDS:
+        raise InputError(f"give one constraint as A, with a sign among {', '.join(_LMI_KINDS)}")
+    if "feasible" not in given and "values" not in given:
+        raise InputError("one of feasible, values is needed")
+    groups = {
+        kind: [problem.value] * (kind == sign)
+        + ([x.matrix().value for x in given[kind].items()] if kind in given else [])
+        for kind in _LMI_KINDS
+    }
+    if "values" in given:
+        stated = read_constraints(groups)
+        unknowns, listed = stated[0].matrix.field.parameters, given.get("values")
+        if not isinstance(listed, dict) or set(listed) != {x.name for x in unknowns}:
+            raise InputError(f"values must be a table of {', '.join(map(str, unknowns))}")
+        values = {x: shown(read_coordinate(listed[x.name])) for x in unknowns}
+        yield from _all_hold(c._replace(matrix=c.matrix.subs(values).narrowed()) for c in stated)
+        if "feasible" in given:
+            yield given["feasible"].same_boolean(True)
+        return
+    try:
+        solution = solve_lmi(**groups)
+    except NoSolutionError as error:
+        outcome = given["feasible"].same_boolean(False)
+        yield outcome if outcome else Outcome("wrong", outcome.right, str(error))
+    else:
+        yield given["feasible"].same_boolean(True).derived_from(solution)

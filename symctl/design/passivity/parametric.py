@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy
 
-from symctl.algebra import QQ, RationalFunction, field_of, sample_points
-from symctl.algebra.real_sets import RealSet
+from symctl.algebra import QQ, RationalFunction, RealAlgebraic, field_of, sample_points
+from symctl.algebra.real_sets import RealSet, real_number
 from symctl.core.document import Equation, Fact, Report, Sentence, Step, Table, Where
 from symctl.core.errors import InputError, UndecidedError
 from symctl.core.result import Check, Result, result
@@ -45,6 +45,10 @@ class SPRSet(Result):
     _fields = ("parameter", "set", "bounds", "positive_real_set")
 
     @cached_property
+    def _domain(self) -> RealSet:
+        return domain_of(self.parameter)
+
+    @cached_property
     def set(self) -> sympy.Set:
         """The values at which the system is strictly positive real."""
         return self._strict.set
@@ -72,7 +76,7 @@ class SPRSet(Result):
         return self._strict.contains(number)
 
     def _always(self, values: RealSet, name: str) -> bool:
-        if not values.is_empty and not (domain_of(self.parameter) - values).is_empty:
+        if not values.is_empty and not (self._domain - values).is_empty:
             raise UndecidedError(f"the answer depends on {self.parameter}; see .{name}")
         return not values.is_empty
 
@@ -98,21 +102,31 @@ class SPRSet(Result):
 
     def _checks(self) -> Iterator[Check]:
         strict, positive = map(RealSet.from_sympy, (self.set, self.positive_real_set))
-        domain, sweep = domain_of(self.parameter), self._sweep
+        domain, sweep = self._domain, self._sweep
         known = RealSet.points([*sweep.points, *domain.ends])
         ends = RealSet.points([*strict.ends, *positive.ends])
         yield "each end is a critical value", (ends - known).is_empty
         cuts = (known | ends).ends
-        rational = [*sample_points(cuts), *(x.rational for x in cuts if x.rational is not None)]
+        places = [
+            *map(real_number, sample_points(cuts)),
+            *(x for x in cuts if x.rational is not None),
+        ]
+        irrational = [x for x in cuts if x.rational is None]
+        own = RealSet.points([*self._strict.ends, *self._positive.ends]) | ends
+        places += [x for x in irrational if own.contains(x) and _is_short(x)]
         scattering, pointwise = [], []
-        for value in rational:
-            G = sweep.at(value) if domain.contains(value) else None
+        for place in places:
+            value = read_scalar(place.to_sympy())
+            G = sweep.at(value) if domain.contains(place) else None
             passive = G is not None and has_contractive_scattering(G, self.G.dt)
-            scattering.append(passive == positive.contains(value))
+            scattering.append(passive == positive.contains(place))
             sharp = passive and grade_of(sweep.test(value)) == Grade.STRICT
-            pointwise.append(sharp == strict.contains(value))
-        yield "the scattering matrix agrees in each interval and at rational ends", all(scattering)
+            pointwise.append(sharp == strict.contains(place))
+        yield "the scattering matrix agrees in each interval and at its ends", all(scattering)
         yield "the strict test agrees at the same values", all(pointwise)
+        pairs = (strict, self._strict), (positive, self._positive)
+        kept = (a.contains(x) == b.contains(x) for a, b in pairs for x in irrational)
+        yield "the other critical values have the verdict that was found", all(kept)
 
     def _verdict(self) -> Sentence:
         if self._strict.is_empty:
@@ -163,6 +177,11 @@ class SPRSet(Result):
     def _report(self) -> Report:
         positive = Fact("Positive real", Where(self.parameter, self.positive_real_set))
         return Report("Positive realness", self._verdict(), [positive])
+
+
+def _is_short(number: RealAlgebraic) -> bool:
+    """Whether arithmetic in the field of a number is quick enough for a check."""
+    return number.polynomial.field is QQ and number.polynomial.degree <= 6
 
 
 def spr_set(G: TransferMatrix) -> SPRSet:

@@ -133,7 +133,7 @@ def solve_lmi(
     >>> answer[P].trace(), answer[P].is_positive_definite, bool(answer.verify())
     (1, True, True)
     """
-    stated = _read_conditions(
+    stated = read_constraints(
         dict(zip(_KINDS, (positive, negative, nonnegative, nonpositive, zero), strict=True))
     )
     unknowns = stated[0].matrix.field.parameters
@@ -162,7 +162,8 @@ def solve_lmi(
     )
 
 
-def _read_conditions(given: Mapping[str, Any]) -> list[Condition]:
+def read_constraints(given: Mapping[str, Any]) -> list[Condition]:
+    """The conditions, from lists of matrices under the keywords of `solve_lmi`."""
     listed = [
         (kind, data)
         for kind, group in given.items()

@@ -73,3 +73,22 @@ def test_claims_that_do_not_fit(claim):
 def test_certificates_of_the_other_outcomes(make, tmp_path):
     sc.save(make(), tmp_path / "proof.json")
     assert sc.verify(tmp_path / "proof.json")
+
+
+@pytest.mark.parametrize(
+    ("fields", "verdict"),
+    [
+        ("feasible = true", "exact"),
+        ("feasible = false", "wrong"),
+        ('negative = ["x"], feasible = true', "wrong"),
+        ('negative = ["x"], feasible = false', "exact"),
+        ("values = {x = 0.5, y = 2.1}", "exact"),
+        ("values = {x = 0.5, y = 2}", "wrong"),
+        ('sign = "nonnegative", values = {x = 0.5, y = 2}', "exact"),
+        ('zero = ["x - w"], values = {x = 1, y = 2, w = 2}', "wrong"),
+        ("values = {x = 1, y = 2}, feasible = false", "wrong"),
+        ('sign = "nonnegative", zero = ["y"], feasible = false', "undecided"),
+    ],
+)
+def test_matrix_inequalities(fields, verdict):
+    assert judge('A = "[x, 1; 1, y]"', f"solve_lmi = {{{fields}}}").verdict == verdict

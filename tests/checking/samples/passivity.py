@@ -10,6 +10,8 @@ SAMPLES = {
     "bounded_real_lemma": lambda: sc.bounded_real_lemma("1/(s+1)", "1.01"),
     "spr_synthesis": lambda: sc.spr_synthesis(TWO_OUTPUTS),
     "minimum_phase_mixing": lambda: sc.minimum_phase_outputs(TWO_OUTPUTS),
+    "no_minimum_phase_mixing": lambda: sc.minimum_phase_outputs("[s^2 - 1; s] / (s^3 + 2)"),
+    "spr_set": lambda: sc.spr("(s+k)/((s+1)(s+2))"),
     "quadratic_stability": lambda: sc.quadratic_stability(["[-0.1]", "[-0.2]"]),
     "lmi": lambda: sc.solve_lmi(positive=["1 - x"], zero=["2x - 1"]),
 }
@@ -25,4 +27,5 @@ STILL_TRUE = {
     "quadratic_stability": ["input.discrete", "witness.P"],
     "lmi": ["input.positive"],
     "minimum_phase_mixing": ["input.system"],
+    "no_minimum_phase_mixing": ["input.system"],
 }

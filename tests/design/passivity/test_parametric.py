@@ -77,3 +77,9 @@ def test_verify_fails_on_another_set(wrong):
     answer = sc.spr("(s+k)/((s+1)(s+2))")
     assert not replace(answer, _strict=RealSet.interval(*wrong)).verify()
     assert not replace(answer, _positive=RealSet.interval(*wrong)).verify()
+
+
+def test_verify_tests_irrational_ends():
+    found = sc.spr("(s + k^2)/((s+1)(s+2))")
+    opened = found._positive - RealSet.points([sympy.sqrt(3)])
+    assert found.verify() and not replace(found, _positive=opened).verify()
