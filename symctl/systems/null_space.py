@@ -9,7 +9,14 @@ from typing import Any, ClassVar
 
 import sympy
 
-from symctl.algebra import QQ, PolynomialMatrix, RationalMatrix, conditions_of, merge_conditions
+from symctl.algebra import (
+    QQ,
+    PolynomialMatrix,
+    Rational,
+    RationalMatrix,
+    conditions_of,
+    merge_conditions,
+)
 from symctl.core.document import Block, Equation, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.errors import InputError
 from symctl.core.result import Check, Result, result
@@ -24,6 +31,7 @@ from symctl.polymatrix.solving import kernel_conditions
 from symctl.reading import Problem, Var
 from symctl.systems.inexact import EVIDENCE_FIELDS, Inexact, decisions_step, read_ranks
 from symctl.systems.transfer import TransferMatrix, tf
+from symctl.systems.units import Units
 
 
 def as_function_matrix(data: Any, var: Var = None) -> PolyMatrix | TransferMatrix:
@@ -122,36 +130,46 @@ class MinimalBasis(Result):
         return Report(title, f"The null space has dimension {len(self.indices)}.", blocks)
 
 
-def _numeric_matrix(P: PolyMatrix | TransferMatrix, side: str, ranks: Ranks) -> PolynomialMatrix:
+def _numeric_matrix(
+    P: PolyMatrix | TransferMatrix, side: str, ranks: Ranks
+) -> tuple[PolynomialMatrix, Rational]:
+    """A polynomial matrix with the null space of P(speed·s), and the speed of the poles."""
     matrix = ranks.rational(P._matrix.T if side == "left" else P._matrix)
     if not isinstance(matrix, RationalMatrix):
-        return matrix
-    denominators, numerator = matrix.left_fraction()
+        return matrix, QQ.one
+    # Unscaled, the low powers of a fast system would outweigh the rest and hide its degrees.
+    speed = Units(matrix).speed
+    denominators, numerator = matrix(QQ.variable * speed).left_fraction()
     sizes = [1 / largest(d.coefficients) for d in denominators]
-    return PolynomialMatrix.diagonal(QQ, sizes) @ numerator
+    return PolynomialMatrix.diagonal(QQ, sizes) @ numerator, speed
 
 
 @result
 class ApproximateBasis(Inexact, MinimalBasis):
-    """The result of `minimal_basis` with `tol=`. Its vectors have coefficients of unit norm."""
+    """The result of `minimal_basis` with `tol=`.
+
+    Its vectors have coefficients of unit norm, once time is scaled to the poles of P.
+    """
 
     tol: float
     decisions: tuple[RankDecision, ...]
 
     _fields = (*MinimalBasis._fields, *EVIDENCE_FIELDS)
 
-    @cached_property
-    def _numeric(self) -> tuple[PolynomialMatrix, Ranks]:
+    @property
+    def _numeric(self) -> tuple[PolynomialMatrix, PolynomialMatrix, Ranks]:
+        """The matrix and the basis in the scaled time, and the arithmetic."""
         ranks = Ranks(self.tol, self.basis._digits if self.tol < 1e-12 else None)
-        return _numeric_matrix(self.P, self.side, ranks), ranks
+        P, speed = _numeric_matrix(self.P, self.side, ranks)
+        return P, self._columns(QQ.variable * speed), ranks
 
     @property
     def residual(self) -> float:
         """The largest ‖P f‖/(‖P‖ ‖f‖) over the vectors f, in the 2-norm of all coefficients."""
-        return relative_residual(self._numeric[0], self._columns)
+        return relative_residual(*self._numeric[:2])
 
     def _checks(self) -> Iterator[Check]:
-        (P, ranks), basis = self._numeric, self._columns
+        P, basis, ranks = self._numeric
         small = self.residual <= 2 * self.tol * (max(P.degree, 0) + 1) ** 0.5
         yield "the product with the basis is zero within the tolerance", small
         nullity = P.ncols - normal_rank(P, ranks)
@@ -199,8 +217,9 @@ def minimal_basis(
     if ranks is None:
         basis = kernel_basis(_cleared(matrix, side))
         return MinimalBasis(matrix, side, PolyMatrix._of(basis.T if left else basis, matrix.var))
-    numeric = _numeric_matrix(matrix, side, ranks)
+    numeric, speed = _numeric_matrix(matrix, side, ranks)
     basis = null_basis(numeric, numeric.ncols - normal_rank(numeric, ranks), ranks)
+    basis = basis(QQ.variable / speed)
     warn(doubts(ranks.decisions))
     wrapped = PolyMatrix._of(ranks.rounded(basis.T if left else basis), matrix.var, ranks.digits)
     return ApproximateBasis(matrix, side, wrapped, ranks.tol, tuple(ranks.decisions))

@@ -105,6 +105,13 @@ def test_indices_survive_a_small_perturbation(P, side):
     assert answer.indices == sc.minimal_basis(P, side).indices and answer.verify()
 
 
+@pytest.mark.parametrize("w", ["1e-3", "1", "1e3"])
+def test_the_indices_of_a_system_do_not_depend_on_its_speed(w):
+    G = sc.tf("[1/((s+1)(s+2)), 1/((s+3)(s^2+s+1))]").subs(s=f"s/({w})")
+    answer = sc.minimal_basis(G, tol=1e-8)
+    assert answer.indices == (3,) and answer.verify()
+
+
 def test_a_spoilt_basis_fails():
     answer = sc.minimal_basis("[s+1, s+sqrt(2)]/(s+3)", tol=1e-6)
     assert answer.verify()
