@@ -33,6 +33,7 @@ from symctl.stability.line import Frequency
 from symctl.stability.loops import numeric_system, scalar_fraction
 from symctl.stability.routh_checks import counts_by_enclosures
 from symctl.stability.set_steps import shown_frequency
+from symctl.systems.loading import System
 
 Pairs = tuple[tuple[sympy.Expr, sympy.Expr], ...]
 _LISTED = "The table has the points of it at which the margin can be nearest to instability."
@@ -48,6 +49,7 @@ class Margins(Result):
     _denominator: Polynomial
     _var: sympy.Symbol
     dt: Any
+    _system: System
 
     _fields = (
         *("stable", "gain", "phase", "delay", "gain_margin", "phase_margin", "delay_margin"),
@@ -298,4 +300,4 @@ def margins(L: Any, dt: Any = 0) -> Margins:
     (False, 189/800, -35.06198)
     """
     system = numeric_system(L, dt, "margins")
-    return Margins(*scalar_fraction(system, "margins"), system.var, system.dt)
+    return Margins(*scalar_fraction(system, "margins"), system.var, system.dt, system)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import sympy
 
@@ -27,6 +27,7 @@ from symctl.core.document import Equation, Math, Sentence, Step
 from symctl.core.errors import InputError
 from symctl.reading import Parameters, Problem, Var, exact_period, read_problem, read_scalar
 from symctl.systems.spectrum import poles
+from symctl.systems.transfer import is_rounded
 
 Values = Mapping[sympy.Symbol, Rational]
 
@@ -49,6 +50,8 @@ class Family:
     radius: Element = QQ.one
     #: What the polynomial was multiplied by to clear its denominators.
     scale: Element = QQ.one
+    #: Whether the input was a rounded model, which makes a result that holds this family inexact.
+    _rounded: bool = False
 
     set_title: ClassVar[str] = "Stability set"
     drop_text: ClassVar[str] = "the degree drops"
@@ -116,7 +119,12 @@ class Family:
         if not coefficients[-1]:
             coefficients, undefined = [QQ.one], QQ.zero
         polynomial = common_field(*map(field_of, coefficients)).polynomial(coefficients)
-        return Family(polynomial, self.var, self.dt, None, undefined, self.decay, self.radius)
+        limits = self.decay, self.radius
+        return Family(polynomial, self.var, self.dt, None, undefined, *limits).of_model(self)
+
+    def of_model(self, model: Any) -> Self:
+        """The family, marked if the model that it came from was rounded."""
+        return replace(self, _rounded=True) if is_rounded(model) else self
 
     def within(self, decay: Any = None, radius: Any = None) -> Family:
         """The same family, with a smaller region for its roots."""
@@ -222,7 +230,7 @@ def read_family(
         raise InputError("every number is a root of the zero polynomial")
     if real and not family.polynomial.field.is_real:
         raise InputError("real coefficients are needed here; is_stable also takes complex ones")
-    return family
+    return family.of_model(data)
 
 
 def family_of(problem: Problem) -> Family:

@@ -200,7 +200,7 @@ def jury(p: Any, *, var: Var = None, parameters: Parameters = ()) -> JuryTable:
     >>> answer.inside, answer.circle, answer.outside
     (2, 2, 1)
     """
-    return JuryTable(read_family(_in_discrete_time(p, var, parameters)))
+    return JuryTable(read_family(_in_discrete_time(p, var, parameters)).of_model(p))
 
 
 def _in_discrete_time(data: Any, var: Var, parameters: Parameters) -> Problem:

@@ -73,7 +73,7 @@ def numeric_system(G: Any, dt: Any, call: str) -> System:
         raise InputError(f"{call} needs real coefficients")
     if isinstance(system, StateSpace):
         A, B, C, D = narrowed
-        return StateSpace._of(A, B, C, D, system.dt)
+        return StateSpace._of(A, B, C, D, system.dt, system.exact)
     return system._like(narrowed[0])
 
 
@@ -136,4 +136,5 @@ def gain_set(
     system, gain = numeric_system(G, dt, "gain_set"), read_symbol(parameter)
     if gain.name == system.var.name:
         raise InputError(f"the gain cannot be named {gain}, like the variable")
-    return set_of(loop_family(system, gain).within(decay, radius), gain, domain_of(gain, assume))
+    family = loop_family(system, gain).of_model(system)
+    return set_of(family.within(decay, radius), gain, domain_of(gain, assume))

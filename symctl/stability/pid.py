@@ -94,5 +94,7 @@ def pid_region(
         raise InputError("the loop is ill-posed for all these gains")
     operator = top.to_sympy(system.var) / bottom.to_sympy(system.var)
     formula = shown(proportional) + shown(integral) / operator + shown(derivative) * operator
-    family = ControlledFamily(polynomial, system.var, system.dt, controller=formula)
+    family = ControlledFamily(polynomial, system.var, system.dt, controller=formula).of_model(
+        system
+    )
     return region_of(family.within(decay, radius), open_domain(free, assume))

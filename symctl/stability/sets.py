@@ -23,6 +23,7 @@ from symctl.stability.line import Line
 from symctl.stability.minors import hurwitz_matrix, parts_in_square
 from symctl.stability.set_steps import set_report, set_steps
 from symctl.stability.substitution import has_root_at
+from symctl.systems.transfer import is_rounded
 
 
 @result
@@ -35,6 +36,11 @@ class StabilitySet(Result):
     _set: RealSet
 
     _fields = ("parameter", "polynomial", "set", "bounds", "degree_drops", "undefined")
+
+    @property
+    def exact(self) -> bool:
+        """False if the model was rounded."""
+        return not is_rounded(self._line.family)
 
     @cached_property
     def polynomial(self) -> sympy.Poly:

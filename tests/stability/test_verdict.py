@@ -49,3 +49,16 @@ def test_a_polynomial_transfer_function_is_improper():
 def test_a_verdict_that_depends_on_a_parameter_is_not_given(x):
     with pytest.raises(sc.UndecidedError):
         sc.is_stable(x)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(sc.routh, sc.hurwitz, sc.jury, sc.stieltjes, sc.gain_set, sc.pid_region, sc.margins),
+        *(sc.spr, sc.minimum_phase_outputs),
+    ],
+)
+def test_an_answer_about_a_rounded_model_is_not_exact(call):
+    rounded = sc.c2d(sc.ss("[0, 1; -1, -1]", "[0; 1]", "[1, 0]"), 1).rounded(4)
+    assert not call(rounded).exact and not call(sc.tf(rounded)).exact
+    assert call(sc.ss(rounded.A, rounded.B, rounded.C, dt=1)).exact

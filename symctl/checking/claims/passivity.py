@@ -40,9 +40,15 @@ def _verdict(problem: Problem, given: Given, field: str) -> Outcome:
     return outcome if outcome else Outcome("wrong", outcome.right, test.reason, test)
 
 
-@claim("spr", "Whether the system is strictly positive real.")
-def _spr(problem: Problem, given: Given) -> Outcome:
-    return _verdict(problem, given, "is_spr")
+@claim(
+    "spr",
+    "Whether the system is strictly positive real, and whether it is positive real.",
+    optional=("is_spr", "is_positive_real"),
+    bare="is_spr",
+)
+def _spr(problem: Problem, given: Given) -> Iterator[Outcome]:
+    fields = (name for name in ("is_spr", "is_positive_real") if name in given)
+    return (_verdict(problem, given[name], name) for name in fields)
 
 
 @claim("positive_real", "Whether the system is positive real.")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from symctl.checking.claims import Given, Outcome, Problem, claim, holds, require
+from symctl.checking.comparing.routh_rows import same_column, same_table
 from symctl.core.errors import InputError
 from symctl.stability.hurwitz import hurwitz
 from symctl.stability.imaginary_pair import imaginary_pair
@@ -45,10 +46,18 @@ def _stability(problem: Problem, given: Given) -> Outcome:
 
 
 @claim(
-    "routh", "The roots on each side of the axis, and on it.", optional=("left", "axis", "right")
+    "routh",
+    "The roots on each side of the axis and on it, the verdict, and the table or its first column.",
+    optional=("left", "axis", "right", "is_hurwitz", "first_column", "table"),
 )
 def _routh(problem: Problem, given: Given) -> Iterator[Outcome]:
-    return _counts(given, routh(problem), ("left", "axis", "right"))
+    table = routh(problem)
+    yield from _counts(given, table, ("left", "axis", "right"))
+    if "is_hurwitz" in given:
+        yield given["is_hurwitz"].same_boolean(table.is_hurwitz).derived_from(table)
+    for name, same in (("first_column", same_column), ("table", same_table)):
+        if name in given:
+            yield same(given[name], table._array).showing(getattr(table, name)).derived_from(table)
 
 
 @claim(

@@ -68,7 +68,7 @@ class SPRDesign(Result):
     def closed_loop(self) -> StateSpace:
         """The model from v to F y: (A - BKC, B, FC) when there is no feedthrough."""
         loop = close_loop(self.system._exact_(), *self._matrices()[:2])
-        return StateSpace._of(loop.A, loop.B, loop.C, loop.D, self.system.dt)
+        return self.system._like(loop)
 
     @cached_property
     def zeros(self) -> Roots:

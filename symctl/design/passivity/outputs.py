@@ -129,7 +129,9 @@ class MinimumPhaseOutputs(Result):
         if max((n.degree for n in own.numerators[1:]), default=-1) < own.degree:
             return None
         try:
-            rest = minimum_phase_outputs(StateSpace._of(S._A, S._B, S._C[1:, :], S._D[1:, :], S.dt))
+            rest = minimum_phase_outputs(
+                StateSpace._of(S._A, S._B, S._C[1:, :], S._D[1:, :], S.dt, S.exact)
+            )
         except NoSolutionError:
             return None
         return None if rest.is_empty else rest

@@ -17,7 +17,7 @@ def numeric_model(data: Any, purpose: str, dt: Any = 0) -> StateSpace:
     """A real state-space model without parameters."""
     S = ss(data, dt=dt)
     parts = [part.narrowed() for part in (S._A, S._B, S._C, S._D)]
-    S = StateSpace._of(parts[0], parts[1], parts[2], parts[3], S.dt)
+    S = StateSpace._of(parts[0], parts[1], parts[2], parts[3], S.dt, S.exact)
     if S._field.parameters:
         names = ", ".join(map(str, S._field.parameters))
         raise InputError(f"{purpose} needs numbers; give {names} a value with subs()")

@@ -27,5 +27,5 @@ STILL_TRUE = {
     "quadratic_stability": ["input.discrete", "witness.P"],
     "lmi": ["input.positive"],
     "minimum_phase_mixing": ["input.system"],
-    "no_minimum_phase_mixing": ["input.system"],
+    "no_minimum_phase_mixing": ["input.system", "input.discrete"],
 }
