@@ -173,7 +173,7 @@ def enclosures(
         if isinstance(node, sympy.Tuple):
             return acb(ball(node[0]).real.union(ball(node[1]).real))
         if node.is_Rational:
-            return acb(QQ.from_sympy(node))
+            return acb(node.p) / node.q  # An exact fraction would be reduced all over again.
         if isinstance(node, sympy.CRootOf):
             return _root_ball(node, roots(node.poly), any_order)
         constants = {sympy.pi: acb.pi(), sympy.E: acb(1).exp(), sympy.I: acb(0, 1)}

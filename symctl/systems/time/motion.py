@@ -168,8 +168,10 @@ class Motion:
         return conditions_of(self.A, self.B, self.C, *parts, *(x.factor for x in self.fractions))
 
     def _expansion_holds(self) -> bool:
-        """Both sides have a denominator of known degree, so that many coefficients decide it."""
-        count, field = self.A.nrows + self.transform.denominator.degree, self.transform.field
+        """Both sides have the denominator det(sI - A), so its degree in coefficients decides it."""
+        count, field, characteristic = self.A.nrows, self.transform.field, self.A.charpoly()
+        if not all((x.factor ** (x.power + 1)).divides(characteristic) for x in self.fractions):
+            return False
         reached, markov = self.B, []
         for _ in range(count):
             markov.append((self.C @ reached).entries())

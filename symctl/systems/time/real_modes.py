@@ -70,7 +70,8 @@ class Mode:
         """What multiplies the cosine and the sine, when c(λ) multiplies each root's exponential."""
         if self.frequency == 0:
             return self.parts(coefficient)
-        return self.parts(coefficient * 2)[0], self.parts(coefficient * -2)[1]
+        real, imaginary = self.parts(coefficient * 2)
+        return real, self._times(sympy.S.NegativeOne, imaginary)
 
     def terms(self, coefficient: Polynomial, *others: Any) -> list[sympy.Expr]:
         """The terms for one coefficient, given the two waves and then any common factors."""
