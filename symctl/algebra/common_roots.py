@@ -70,7 +70,12 @@ def _resultants(field: ParameterField, family: Sequence[Polynomial]) -> Iterable
             continue
         coprime = [x for x in others if x.degrees()[0] > 0 and x.gcd(factor).is_constant()]
         chosen = coprime if degree == 1 else coprime[:_MOST_RESULTANTS]
-        yield [*constants, *(factor.resultant(x, 0) for x in chosen)]
+        choice = list(constants)
+        for other in chosen:
+            if len(field.atoms) == 1 and choice and reduce(fmpz_mpoly.gcd, choice).is_constant():
+                break  # No value makes them all zero.
+            choice.append(factor.resultant(other, 0))
+        yield choice
 
 
 def _without(polynomial: fmpz_mpoly, other: fmpz_mpoly) -> fmpz_mpoly:

@@ -100,3 +100,14 @@ def test_large_pencils_have_the_invariants_of_their_companion_blocks(steps, data
     E = data.draw(unimodular_matrices(A.nrows, 0))
     found = sc.smith(E @ PolynomialMatrix.characteristic(A))._invariants
     assert found == [1] * (A.nrows - 4) + invariants
+
+
+@pytest.mark.parametrize("last", ["s^2 (s+1)", "0"])
+def test_planted_invariants_of_a_large_wide_matrix(last):
+    def unimodular(n):
+        lower = sympy.Matrix(n, n, lambda i, j: (i + 2 * j) * sc.s - j if i > j else int(i == j))
+        return sc.PolyMatrix(lower) @ sc.PolyMatrix(lower.T.subs(sc.s, 2))
+
+    diagonal = sc.PolyMatrix(f"diag(1, 1, 1, 1, s, s, {last})")
+    wide = sc.PolyMatrix.block([[diagonal, sympy.zeros(7, 2)]])
+    assert sc.smith(unimodular(7) @ wide @ unimodular(9)).form == wide
