@@ -13,8 +13,14 @@ from symctl.algebra.matrix import Matrix
 _PRIME = 2**61 - 1
 
 
-def _pivots(raw: fmpq_mat) -> list[int]:
-    form, rank = nmod_mat(raw.numer_denom()[0], _PRIME).rref()
+def modulo_prime(raw: fmpq_mat) -> nmod_mat:
+    """An integer multiple of the matrix, modulo a fixed prime."""
+    return nmod_mat(raw.numer_denom()[0], _PRIME)
+
+
+def modular_pivots(matrix: nmod_mat) -> list[int]:
+    """The columns that are not combinations of earlier ones."""
+    form, rank = matrix.rref()
     pivots, column = [], 0
     for row in range(rank):
         while not form[row, column]:
@@ -25,7 +31,7 @@ def _pivots(raw: fmpq_mat) -> list[int]:
 
 def likely_pivots(matrix: Matrix) -> list[int]:
     """The pivot columns modulo a prime: independent over ℚ, but not proved to span the rest."""
-    return _pivots(matrix.raw)
+    return modular_pivots(modulo_prime(matrix.raw))
 
 
 def lifted_null_vector(matrix: Matrix, pivots: list[int], column: int) -> Matrix | None:
@@ -33,7 +39,7 @@ def lifted_null_vector(matrix: Matrix, pivots: list[int], column: int) -> Matrix
     earlier = [j for j in pivots if j < column]
     basis, weights = matrix[:, earlier], {column: matrix.field.one}
     if earlier:
-        rows = _pivots(basis.raw.transpose())
+        rows = modular_pivots(modulo_prime(basis.raw.transpose()))
         solution = basis[rows, :].raw.solve(-matrix[rows, [column]].raw, algorithm="dixon")
         weights.update(zip(earlier, solution.entries(), strict=True))
     vector = Matrix(matrix.field, ([weights.get(j, 0)] for j in range(matrix.ncols)))

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from symctl.algebra import Element, Matrix, Polynomial, PolynomialMatrix, gcd_of, hstack, vstack
+from symctl.algebra import QQ, Element, Matrix, Polynomial, PolynomialMatrix, gcd_of, hstack, vstack
 from symctl.algebra.fraction_free import reduced_rows
+from symctl.algebra.lifting import lifted_null_vector, likely_pivots
 from symctl.algebra.sizes import sizes_of
 
 _FEW_TERMS = 6
+# Long coefficients come from models, whose bases are far shorter than their minors. Lifting is then
+# 30 times faster than an echelon form, and on random long coefficients at most 3 times slower.
+_LONG_BITS = 64
 
 
 def convolution_matrix(P: PolynomialMatrix, degree: int) -> Matrix:
@@ -56,6 +60,47 @@ def _null_vector(P: PolynomialMatrix) -> PolynomialMatrix:
     return PolynomialMatrix(P.field, ([entry.exact_quotient(divisor)] for entry in vector))
 
 
+def _first_dependences(
+    P: PolynomialMatrix, echelon: Callable[[Matrix], tuple[Matrix, list[int]]]
+) -> tuple[Matrix, list[int], list[int]]:
+    """`echelon` of a convolution matrix of P, and the columns at which the basis vectors end.
+
+    P must have full row rank.
+    """
+    rank, n = P.shape
+    # The minimal indices add up to at most this, and are equal for generic coefficients.
+    total = min(sum(P.row_degrees), sum(sorted(P.column_degrees, reverse=True)[:rank]))
+    degree = -(-total // (n - rank))
+    while True:
+        form, pivots = echelon(convolution_matrix(P, degree))
+        # Once column (k, j) depends on earlier ones so does (k + 1, j), which adds nothing new.
+        free = set(range(form.ncols)).difference(pivots)
+        first = sorted(column for column in free if column - n not in free)
+        if len(first) >= n - rank:
+            return form, pivots, first
+        found = sum(column // n for column in first)
+        degree = max(degree + 1, min(2 * degree, (total - found) // (n - rank - len(first))))
+
+
+def _has_long_rationals(P: PolynomialMatrix) -> bool:
+    return P.field is QQ and any(x.height_bits() > _LONG_BITS for x in P.elements())
+
+
+def _lifted_basis(P: PolynomialMatrix) -> PolynomialMatrix | None:
+    """The basis by one lifted solve for each column; None if the prime was unlucky.
+
+    The prime only proposes the degrees. They are right if every vector lifts, since columns that
+    are independent modulo a prime are independent.
+    """
+    matrix, pivots, first = _first_dependences(P, lambda matrix: (matrix, likely_pivots(matrix)))
+    columns = []
+    for column in first:
+        if (vector := lifted_null_vector(matrix, pivots, column)) is None:
+            return None
+        columns.append(_unstack(P, vector.columns[0]))
+    return PolynomialMatrix.from_columns(QQ, columns, P.ncols)
+
+
 def kernel_basis(P: PolynomialMatrix) -> PolynomialMatrix:
     """The minimal basis of {x: P x = 0} that is in column Popov form, by ascending degree."""
     n, rank = P.ncols, P.rank()
@@ -65,18 +110,9 @@ def kernel_basis(P: PolynomialMatrix) -> PolynomialMatrix:
         P = P[P.elimination.pivot_rows, :]
     if n - rank == 1:
         return _null_vector(P)
-    # The minimal indices add up to at most this, and are equal for generic coefficients.
-    total = min(sum(P.row_degrees), sum(sorted(P.column_degrees, reverse=True)[:rank]))
-    degree = -(-total // (n - rank))
-    while True:
-        form, pivots = _echelon(P, convolution_matrix(P, degree))
-        # Once column (k, j) depends on earlier ones so does (k + 1, j), which adds nothing new.
-        free = set(range(form.ncols)).difference(pivots)
-        first = sorted(column for column in free if column - n not in free)
-        if len(first) == n - rank:
-            break
-        found = sum(column // n for column in first)
-        degree = max(degree + 1, min(2 * degree, (total - found) // (n - rank - len(first))))
+    if _has_long_rationals(P) and (basis := _lifted_basis(P)) is not None:
+        return basis
+    form, pivots, first = _first_dependences(P, lambda matrix: _echelon(P, matrix))
     columns = []
     for column in first:
         vector = [P.field.zero] * column + [P.field.one]

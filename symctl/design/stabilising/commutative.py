@@ -23,7 +23,7 @@ from symctl.design.stabilising.integral import (
     require_integral_action,
 )
 from symctl.design.stabilising.youla import Youla, hidden_polynomial
-from symctl.polymatrix.lifted_kernel import lifted_kernel_basis
+from symctl.polymatrix.kernel import kernel_basis
 from symctl.polymatrix.model import PolyMatrix
 from symctl.polymatrix.shapes import is_irreducible, is_reduced
 from symctl.polymatrix.solving import kernel_conditions
@@ -66,7 +66,7 @@ class CommutativeControllers(Result):
 
     @cached_property
     def _commutant(self) -> PolynomialMatrix:
-        return lifted_kernel_basis(commutator_matrix(self._plant._matrix))
+        return kernel_basis(commutator_matrix(self._plant._matrix))
 
     @cached_property
     def commutant(self) -> tuple[PolyMatrix, ...]:
@@ -92,7 +92,7 @@ class CommutativeControllers(Result):
 
     @cached_property
     def _basis(self) -> PolynomialMatrix:
-        return lifted_kernel_basis(self.T._matrix)
+        return kernel_basis(self.T._matrix)
 
     @cached_property
     def basis(self) -> PolyMatrix:
