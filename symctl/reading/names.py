@@ -22,6 +22,8 @@ def resolve_names(text: str, tokens: list[Token], context: Context) -> list[Toke
     for token, following in zip(tokens, [*tokens[1:], None], strict=False):
         if token.kind == "NUMBER":
             resolved += _number(text, token, context)
+        elif context.shape == "list" and text.startswith("+-", token.start):
+            raise ambiguous(text, token.start, "+-", "± or +/- for both signs", "- for one")
         elif token.kind in ("NAME", "SYMBOL"):
             called = following is not None and following.kind in ("LPAR", "LBRACE")
             after_number = bool(resolved) and resolved[-1].kind == "NUMBER" and not token.spaced
@@ -111,6 +113,8 @@ def _hidden_product(name: str, context: Context, names: set[str]) -> str | None:
         return None
     if re.fullmatch(r"j\d+", name):
         return f"{name[1:]}j"
+    if context.shape == "list" and re.fullmatch(r"j[a-z]\w*|\w*[a-z]j", name):
+        return f"j*{name[1:]}" if name[0] == "j" else f"{name[:-1]}*j"
     if var:
         head, tail = name.removesuffix(var), name.removeprefix(var)
         if head != name and not head.endswith("_"):

@@ -132,6 +132,12 @@ def test_ambiguity_shows_both_readings(text, first, second):
     assert second in str(caught.value)
 
 
+@pytest.mark.parametrize("roots", ["-1 +- 2j", "±jw", "-1 + wj"])
+def test_ambiguous_roots(roots):
+    with pytest.raises(sc.InputError, match="ambiguous"):
+        read_roots(roots)
+
+
 def test_a_declaration_settles_a_name():
     assert sc.tf("Ks", parameters=["K"]).to_sympy()[0] == K * s
     assert sc.tf("Ks", parameters="Ks").to_sympy()[0] == sympy.Symbol("Ks")

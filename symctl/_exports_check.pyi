@@ -1,9 +1,0 @@
-from .checking.certificate import save as save
-from .checking.certificate import verify as verify
-from .checking.check import CheckResult as CheckResult
-from .checking.check import Claim as Claim
-from .checking.check import check as check
-from .checking.crosschecking.crosscheck import assert_agrees as assert_agrees
-from .checking.crosschecking.crosscheck import crosscheck as crosscheck
-from .checking.crosschecking.findings import CrossCheck as CrossCheck
-from .checking.crosschecking.findings import Finding as Finding
