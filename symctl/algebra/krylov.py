@@ -8,12 +8,12 @@ from flint import nmod_mat
 
 from symctl.algebra.fields import QQ
 from symctl.algebra.grid import hstack, promote
+from symctl.algebra.lifting import modular_pivots, modulo_prime
 from symctl.algebra.matrix import Matrix
 
 #: (k, j) stands for the column Aᵏ bⱼ.
 Label = tuple[int, int]
 
-_PRIME = 2**61 - 1
 # Below this size the exact scan costs no more than reducing modulo the prime.
 _SMALL = 10
 
@@ -61,18 +61,13 @@ def scan_exactly(A: Matrix, B: Matrix) -> list[Label]:
 
 def _labels_modulo_prime(A: Matrix, B: Matrix) -> list[Label]:
     # Scaling A and B to integers scales each column, which changes no dependence.
-    step, newest = (nmod_mat(M.raw.numer_denom()[0].transpose(), _PRIME) for M in (A, B))
+    step, newest = (modulo_prime(M.raw.transpose()) for M in (A, B))
     n, m = B.shape
     columns: list[Any] = []
     for _ in range(n):
         columns += newest.entries()
         newest = newest * step
-    form, rank = nmod_mat(n * m, n, columns, _PRIME).transpose().rref()
-    pivots, column = [], 0
-    for row in range(rank):
-        while not int(form[row, column]):
-            column += 1
-        pivots.append(column)
+    pivots = modular_pivots(nmod_mat(n * m, n, columns, step.modulus()).transpose())
     return [divmod(column, m) for column in pivots]
 
 

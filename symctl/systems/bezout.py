@@ -49,7 +49,7 @@ _IDENTITY = Equation(
 
 @result
 class BezoutIdentity(Result):
-    """The result of `bezout`: G = N M⁻¹ = Mt⁻¹ Nt, and [Xt, -Yt; -Nt, Mt] [M, Y; N, X] = I."""
+    """The result of `bezout`: G = N M⁻¹ = Mt⁻¹ Nt, and [Xt, -Yt; -Nt, Mt] @ [M, Y; N, X] = I."""
 
     G: TransferMatrix
     N: PolyMatrix
@@ -156,7 +156,7 @@ class ApproximateBezout(Inexact, BezoutIdentity):
 def bezout(
     G: Any, *, tol: Any = None, digits: int | None = None, var: Var = None
 ) -> BezoutIdentity:
-    """Eight polynomial matrices with G = N M⁻¹ = Mt⁻¹ Nt and [Xt, -Yt; -Nt, Mt] [M, Y; N, X] = I.
+    """Eight polynomial matrices with G = N M⁻¹ = Mt⁻¹ Nt and [Xt, -Yt; -Nt, Mt] @ [M, Y; N, X] = I.
 
     The exact answer is unique: M and Mt are in Popov form, and M⁻¹Y and Yt Mt⁻¹ are strictly
     proper. For a proper G no solution has Y or Yt of lower degree. For stable proper factors,

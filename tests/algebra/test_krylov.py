@@ -1,7 +1,8 @@
 import pytest
 
 from symctl.algebra import QQ, Matrix, hstack
-from symctl.algebra.krylov import _PRIME, krylov_labels, scan_exactly
+from symctl.algebra.krylov import krylov_labels, scan_exactly
+from symctl.algebra.lifting import _PRIME
 from tests.support.models import planted
 
 

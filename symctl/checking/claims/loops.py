@@ -131,7 +131,7 @@ def _coprime(problem: Problem, N: RationalMatrix, M: RationalMatrix, left: bool)
 @claim(
     "doubly_coprime",
     "Stable proper coprime factors, G = N M⁻¹ = Mt⁻¹ Nt, with "
-    "[Xt, -Yt; -Nt, Mt] [M, Y; N, X] = I. Either half may be given alone.",
+    "[Xt, -Yt; -Nt, Mt] @ [M, Y; N, X] = I. Either half may be given alone.",
     optional=NAMES,
 )
 def _doubly_coprime(problem: Problem, given: Given) -> Iterator[Outcome]:

@@ -31,7 +31,7 @@ def spr(
     import symctl as sc
     from symctl.systems.loading import as_system
 
-    asked = {
+    asked: dict[str, Any] = {
         "F": mixing,
         "decay": decay,
         "x0": x0,
