@@ -65,11 +65,17 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
         reason = "" if getattr(result, "exact", True) else ", which floating point decided"
         raise InputError(
             f"there is no certificate for this {type(result).__name__}{reason}; "
-            f"there is one for {', '.join(certificate_kinds())}"
+            "the manual's page on file formats lists the results that have one"
         )
     text = json.dumps(document_of(content), indent=1) + "\n"
-    limits.require_within("the size of the certificate in bytes", len(text), limits.BYTES)
-    if not (outcome := verify_text(text)):
+    try:
+        limits.require_within("its size in bytes", len(text), limits.BYTES)
+        outcome = verify_text(text)
+    except LimitError as error:
+        raise LimitError(
+            f"the certificate is not written, as verify would refuse it: {error}"
+        ) from None
+    if not outcome:
         raise InputError(f"the certificate would not verify, so it is not written. {outcome}")
     write_atomically(path, text)
 

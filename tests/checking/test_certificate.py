@@ -179,3 +179,21 @@ def test_only_symctl_errors_escape_from_a_damaged_certificate(name, data):
         assert str(error)
     else:
         assert bool(outcome) == (json.dumps(damaged) == json.dumps(original))
+
+
+def test_a_certificate_too_large_to_verify_is_not_written(tmp_path, monkeypatch):
+    path = tmp_path / "kept.json"
+    path.write_text("kept")
+    monkeypatch.setattr(limits, "BYTES", 100)
+    with pytest.raises(sc.LimitError, match="not written, as verify would refuse it"):
+        sc.save(sc.smith("[s, 1; 0, s]"), path)
+    assert path.read_text() == "kept"
+
+
+@pytest.mark.parametrize("diagonal", [[], ["1/(s^7 + 1)", "1"], ["1/(s^7 + 1)", "0"], ["1"]])
+def test_minors_take_the_place_of_long_transforms(tmp_path, diagonal):
+    sc.save(sc.analyze("[1, s; s, s^2; 0, 0]/(s^7 + 1)"), tmp_path / "analysis.json")
+    written = json.loads((tmp_path / "analysis.json").read_text())
+    assert written["witness"] == {}
+    outcome = verify_text(json.dumps(sealed(changed(written, ("answer", "diagonal"), diagonal))))
+    assert "minors" in str(outcome.failures) or "zero" in str(outcome.failures)

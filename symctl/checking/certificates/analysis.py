@@ -9,10 +9,11 @@ from symctl.algebra import Polynomial, RationalFunction, RationalMatrix, product
 from symctl.algebra.signs import times_conjugate
 from symctl.checking.certificates import Certificate, Check, Content, verifier, writer
 from symctl.checking.certificates._hurwitz import is_hurwitz
+from symctl.checking.certificates._sets import intervals_of
 from symctl.checking.certificates._systems import krylov_rank, transfer_in
-from symctl.checking.certificates.normal_forms import equivalence
+from symctl.checking.certificates.normal_forms import diagonal_witness, equivalence, is_diagonal_of
 from symctl.checking.certificates.roots import common_modes, is_characteristic
-from symctl.checking.certificates.routh import intervals_of, stable_values
+from symctl.checking.certificates.routh import stable_values
 
 # The checks, and then the polynomial that decides stability, if any, with what it came from.
 _Checks = Generator[Check, None, tuple[Polynomial | None, Any]]
@@ -32,14 +33,14 @@ def _system_answer(analysis: Any) -> dict[str, Any]:
 def _write(analysis: Any) -> Content | None:
     if not analysis.exact:
         return None
-    problem, form, answer = analysis._problem, None, {}
+    problem, answer, witness = analysis._problem, {}, {}
     if problem.kind == "matrix":
         answer = {"rank": analysis.rank, "modes": analysis.modes}
     elif problem.kind == "polymatrix":
         form = analysis.smith
-        answer = {"invariants": form._invariants}
+        answer, witness = {"invariants": form._invariants}, {"U": form.U, "V": form.V}
     elif problem.kind != "polynomial":
-        form, answer = analysis.smith_mcmillan, _system_answer(analysis)
+        answer, witness = _system_answer(analysis), diagonal_witness(analysis.smith_mcmillan)
     key = {"polynomial": "p", "matrix": "A", "polymatrix": "P"}.get(problem.kind, "system")
     given = {key: problem.value, "discrete": bool(problem.dt)}
     answer["stable"] = analysis.stable
@@ -47,7 +48,6 @@ def _write(analysis: Any) -> Content | None:
         found._domain
     ).interval():
         given["parameter"], answer["intervals"] = found.parameter, intervals_of(found._set)
-    witness = {} if form is None else {"U": form.U, "V": form.V}
     return Content("analysis", given, answer, witness, problem.var)
 
 
@@ -73,7 +73,7 @@ def _system(c: Certificate) -> _Checks:
     G = transfer_in(system)
     source: Any = G
     diagonal = [entry.function() for entry in answer["diagonal"]]
-    yield from equivalence(G, diagonal, c.witness)
+    yield from is_diagonal_of(G, diagonal, c.witness)
     modes = poles = product_of(G.field, (entry.denominator for entry in diagonal))
     zeros = product_of(G.field, (entry.numerator for entry in diagonal))
     yield "the poles are those of the denominators", poles == answer["poles"].polynomial()

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import combinations, pairwise, product
+from math import comb
 from typing import Any
 
-from symctl.algebra import RationalFunction, RationalMatrix, common_field
+from symctl.algebra import RationalFunction, RationalMatrix, common_field, gcd_of
 from symctl.checking.certificates import Certificate, Check, Content, Fields, verifier, writer
+
+_MOST_MINORS, _SHORT_DEGREE = 1000, 6
 
 
 def equivalence(
@@ -27,6 +30,35 @@ def equivalence(
     else:
         unimodular = U.is_unimodular() and V.is_unimodular()
     yield "U and V are unimodular", unimodular
+
+
+def _has_few_minors(shape: tuple[int, int]) -> bool:
+    return comb(sum(shape), shape[0]) <= _MOST_MINORS
+
+
+def diagonal_witness(form: Any) -> dict[str, Any]:
+    """For a writer: U and V, unless the minors are few and the transforms would be long."""
+    G = form.G._matrix
+    if _has_few_minors(G.shape) and G.denominator.degree > _SHORT_DEGREE:
+        return {}
+    return {"U": form.U, "V": form.V}
+
+
+def is_diagonal_of(
+    G: RationalMatrix, diagonal: list[RationalFunction], witness: Fields
+) -> Iterator[Check]:
+    """Check what `diagonal_witness` wrote."""
+    if "U" in witness or not _has_few_minors(G.shape):
+        yield from equivalence(G, diagonal, witness)
+        return
+    yield "the diagonal fits the matrix", len(diagonal) <= min(G.shape)
+    yield "no entry of it is zero", all(diagonal)
+    N, divisor = G.numerator, G.field.polynomial([1])
+    for order in range(1, min(len(diagonal) + 1, *G.shape) + 1):
+        choices = (combinations(range(size), order) for size in G.shape)
+        minors = (N[list(rows), list(columns)].det() for rows, columns in product(*choices))
+        divisor *= diagonal[order - 1] * G.denominator if order <= len(diagonal) else 0
+        yield f"the minors of order {order} have that divisor", divisor == gcd_of(G.field, minors)
 
 
 @writer("SmithForm")

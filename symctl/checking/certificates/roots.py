@@ -14,7 +14,7 @@ from symctl.checking.certificates._systems import (
     realises,
     transfer_in,
 )
-from symctl.checking.certificates.normal_forms import equivalence
+from symctl.checking.certificates.normal_forms import diagonal_witness, is_diagonal_of
 
 
 @writer("Roots")
@@ -27,7 +27,7 @@ def _write(roots: Any) -> Content | None:
     witness: dict[str, Any] = {}
     if kind == "zeros":
         form = smith_mcmillan(subject)
-        witness = {"diagonal": form._diagonal, "U": form.U, "V": form.V}
+        witness = {"diagonal": form._diagonal, **diagonal_witness(form)}
     elif kind == "poles":
         witness = realisation_witness(
             subject._exact_() if hasattr(subject, "A") else subject._matrix
@@ -69,9 +69,9 @@ def _verify_poles(c: Certificate) -> Iterator[Check]:
 
 @verifier("zeros")
 def _verify_zeros(c: Certificate) -> Iterator[Check]:
-    """The zero polynomial of a system, by its Smith–McMillan form and transforms."""
+    """The zero polynomial of a system, by its Smith–McMillan form, with transforms or minors."""
     G, diagonal = transfer_in(c.input["system"]), [x.function() for x in c.witness["diagonal"]]
-    yield from equivalence(G, diagonal, c.witness)
+    yield from is_diagonal_of(G, diagonal, c.witness)
     product = product_of(G.field, (entry.numerator for entry in diagonal))
     yield "the zeros are those of the numerators", product == c.answer["polynomial"].polynomial()
 

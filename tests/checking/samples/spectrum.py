@@ -15,6 +15,7 @@ SAMPLES = {
     "smith_mcmillan": lambda: sc.smith_mcmillan("[-47z+2, 56z; -42z, 50z+2]/((z-1)(z+2)), dt=True"),
     "poles": lambda: sc.poles("(s+3)/((s+1)(s+2))"),
     "zeros": lambda: sc.zeros(G),
+    "zeros_by_minors": lambda: sc.zeros("[(s+2)/(s^7+3), 0; 0, s(s+2)/(s^7+3); s+2, 0]"),
     "modes": lambda: sc.modes("[1, 2; 3, 4]"),
     "fixed_modes": lambda: sc.fixed_modes(hidden()),
     "analysis": lambda: sc.analyze("A = [0, 1; -2, -k]; B = [0; 1]; C = [3, 1]"),
