@@ -136,3 +136,20 @@ def test_the_plot_marks_poles_zeros_and_hidden_modes():
     (axes,) = sc.analyze(HIDDEN).plot().axes
     marked = {line.get_label(): list(line.get_xdata()) for line in axes.lines}
     assert (marked["poles"], marked["hidden modes"]) == ([-1], [2])
+
+
+@pytest.mark.parametrize("form", [sc.ss, sc.tf])
+def test_the_analysis_of_a_rounded_model_is_not_exact(form):
+    model = form(sc.c2d(sc.ss("[0, 1; -1, 0]", "[0; 1]", "[1, 0]"), 1).rounded(4))
+    answer = sc.analyze(model)
+    assert not answer.exact
+    assert not answer.poles.exact
+    assert not getattr(answer, "modes", answer.zeros).exact
+    assert "not exact" in str(answer)
+    assert (answer.mcmillan_degree, answer.rank, bool(answer.verify())) == (2, 1, True)
+
+
+def test_very_many_roots_are_counted_but_not_listed():
+    report = " ".join(str(sc.analyze("(s + 2)(s^301 - 2)")).split())
+    assert "151 of the 302 roots lie in the right half-plane" in report
+    assert "-2, the 301 roots of s^301 - 2" in report

@@ -183,3 +183,9 @@ def test_bad_input(system, options, message):
 def test_an_assertion_needs_a_value():
     with pytest.raises(sc.InputError, match="give a value"):
         sc.assert_agrees("1/s")
+
+
+def test_a_band_of_crossovers_is_not_held_against_a_tool():
+    pytest.importorskip("control")
+    outcome = sc.crosscheck("1/s^2", tools="control", quantities="gain_margins phase_margins")
+    assert [finding.agrees for finding in outcome.findings] == [None, True]

@@ -14,6 +14,8 @@ from symctl.checking.analysis.systems import StateSpaceAnalysis, TransferAnalysi
 from symctl.core.errors import InputError
 from symctl.numeric.fallback.ranks import Ranks
 from symctl.reading import Parameters, Var, read_problem
+from symctl.systems.loading import as_system
+from symctl.systems.transfer import is_rounded
 
 __all__ = ["Analysis", "analyze"]
 
@@ -52,7 +54,8 @@ def analyze(
     problem = read_problem(x, var, dt, parameters)
     if problem.kind in ("transfer", "state_space"):
         kind = TransferAnalysis if problem.kind == "transfer" else StateSpaceAnalysis
-        answer: Analysis = kind(problem, None if tol is None else Ranks(tol).tol)
+        rounded = as_system(x, dt) if is_rounded(x) else None
+        answer: Analysis = kind(problem, None if tol is None else Ranks(tol).tol, rounded)
     elif tol is not None:
         raise InputError("tol is for systems; a polynomial or a matrix is always analysed exactly")
     elif problem.kind == "polynomial":

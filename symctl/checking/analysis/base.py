@@ -111,6 +111,10 @@ class Analysis(Result):
             return ()
         return merge_conditions(*(x.conditions for x in self._parts().values() if x is not None))
 
+    def _reported_conditions(self) -> tuple[sympy.Expr, ...]:
+        parts = self._parts().values() if self._problem.parameters else ()
+        return tuple(merge_conditions(*(x._reported_conditions() for x in parts if x is not None)))
+
     def _checks(self) -> Iterator[Check]:
         for topic, part in self._results().items():
             yield from ((f"{topic}: {name}", holds) for name, holds in part.verify().checks)

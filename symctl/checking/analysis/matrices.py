@@ -127,8 +127,11 @@ class MatrixAnalysis(Analysis):
     def _conditions(self) -> Iterable[sympy.Expr]:
         if not self._matrix.has_parameters:
             return ()
-        pencil = self._pencil().conditions if self._matrix.is_square else ()
-        return merge_conditions(self._smith(self._matrix).conditions, pencil)
+        pencil = self._pencil().form_conditions if self._matrix.is_square else ()
+        return merge_conditions(self._smith(self._matrix).form_conditions, pencil)
+
+    def _reported_conditions(self) -> tuple[sympy.Expr, ...]:
+        return self.conditions
 
     def _checks(self) -> Iterator[Check]:
         A = self._matrix

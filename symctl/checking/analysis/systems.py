@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -30,13 +31,15 @@ class TransferAnalysis(Analysis):
     """The analysis of a transfer matrix. With `tol`, the fields that need exact data are None."""
 
     tol: Any = None
+    #: The caller's own model, if it is marked as rounded. A `Problem` does not keep the mark.
+    _rounded_model: System | None = None
 
     _fields = _FIELDS
     _noun = "pole"
 
     @cached_property
     def _system(self) -> System:
-        return as_system(self._problem)
+        return as_system(self._problem if self._rounded_model is None else self._rounded_model)
 
     @property
     def _subject(self) -> str:
@@ -45,6 +48,11 @@ class TransferAnalysis(Analysis):
 
     @property
     def exact(self) -> bool:
+        return self._is_whole and self._rounded_model is None
+
+    @property
+    def _is_whole(self) -> bool:
+        """Whether the fields that need exact arithmetic are there."""
         return self.tol is None
 
     @property
@@ -57,7 +65,7 @@ class TransferAnalysis(Analysis):
 
     @cached_property
     def smith_mcmillan(self) -> SmithMcMillanForm | None:
-        return smith_mcmillan(self._system) if self.exact else None
+        return smith_mcmillan(self._system) if self._is_whole else None
 
     @cached_property
     def rank(self) -> int | None:
@@ -77,12 +85,12 @@ class TransferAnalysis(Analysis):
 
     @cached_property
     def fixed_modes(self) -> Roots | None:
-        return fixed_modes(self._system) if self.exact and len({*self.shape}) == 1 else None
+        return fixed_modes(self._system) if self._is_whole and len({*self.shape}) == 1 else None
 
     @cached_property
     def notice(self) -> str | None:
         """A warning that rounding seems to have destroyed a cancellation."""
-        found = lost_cancellation(self._system) if self.exact else None
+        found = lost_cancellation(self._system) if self._is_whole else None
         return None if found is None else found.message
 
     @cached_property
@@ -120,7 +128,7 @@ class TransferAnalysis(Analysis):
         return super()._stability()
 
     def _given(self) -> Iterator[Block]:
-        if self._problem.kind == "state_space" or not self.exact:
+        if self._problem.kind == "state_space" or not self._is_whole:
             yield Equation("G", self._system)
 
     def _sizes(self) -> Iterator[Block]:
@@ -145,7 +153,7 @@ class TransferAnalysis(Analysis):
         yield from self._roots()
         if self.fixed_modes is not None:
             yield roots_fact("Fixed modes", self.fixed_modes, self.dt)
-        if self.exact and self.shape == (1, 1):
+        if self._is_whole and self.shape == (1, 1):
             function = tf(self._system)._matrix[0, 0]
             yield Fact("Transfer function", Equation("G", function.factored(self._problem.var)))
         elif self.smith_mcmillan is not None:
@@ -163,25 +171,28 @@ class StateSpaceAnalysis(TransferAnalysis):
     def nstates(self) -> int:
         return self._problem.value.A.nrows
 
+    def _marked(self, roots: Roots) -> Roots:
+        return replace(roots, _origin=replace(roots._origin, exact=self._rounded_model is None))
+
     @cached_property
     def modes(self) -> Roots:
-        return modes(self._system)
+        return self._marked(modes(self._system))
 
     @cached_property
     def hidden_modes(self) -> Roots | None:
         """The modes that are not poles."""
-        if not self.exact:
+        if not self._is_whole:
             return None
         hidden = self.modes._polynomial // self.poles._polynomial
-        return Roots(hidden, self._problem.var, "Hidden modes")
+        return self._marked(Roots(hidden, self._problem.var, "Hidden modes"))
 
     @cached_property
     def controllability(self) -> Any:
-        return controllability(self._system) if self.exact else None
+        return controllability(self._system) if self._is_whole else None
 
     @cached_property
     def observability(self) -> Any:
-        return observability(self._system) if self.exact else None
+        return observability(self._system) if self._is_whole else None
 
     @property
     def _spectrum(self) -> Roots:
@@ -209,7 +220,7 @@ class StateSpaceAnalysis(TransferAnalysis):
         verdict = self._stability()
         if (
             self.stable is False
-            and self.exact
+            and self._is_whole
             and counts(self.poles, self.dt)[0] == len(self.poles)
         ):
             return f"{verdict} The transfer matrix hides that, and is stable."
@@ -217,7 +228,7 @@ class StateSpaceAnalysis(TransferAnalysis):
 
     def _sizes(self) -> Iterator[Block]:
         text = str(self.nstates)
-        if self.exact:
+        if self._is_whole:
             reached, seen = self.controllability.rank, self.observability.rank
             text += f" ({reached} controllable, {seen} observable)"
         yield Fact("States", text)

@@ -11,6 +11,8 @@ from symctl.core.document import Approx, Equation, Fact, PlusMinus, Sentence, Va
 
 # Past 15 digits the roots are mpmath numbers, which neither overflow nor underflow.
 _DIGITS = 16
+# Isolating more roots than this takes long, and a report could show only a few of them.
+_MOST_LISTED = 300
 _TIMES = {2: "twice", 3: "three times"}
 
 
@@ -58,6 +60,10 @@ def roots_fact(label: str, roots: Roots, dt: Any) -> Fact:
     """The roots in one line: exact where that is short, with the least stable first."""
     exact, rounded = [], []
     for factor, k in roots._factors:
+        if factor.degree > _MOST_LISTED:
+            named = Sentence(f"the {factor.degree} roots of {{}}", factor.to_sympy(roots._var))
+            exact.append((-float("inf"), _repeated(named, k)))
+            continue
         part = Roots(factor, roots._var)
         if factor.has_parameters or (roots.exact and _is_short(part)):
             exact.append((_instability(part, dt), _repeated(_closed_form(factor, part), k)))

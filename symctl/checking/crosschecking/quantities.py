@@ -68,6 +68,8 @@ class Exact:
 
     def crossovers(self, kind: str, part: int) -> list[float]:
         """The margins (part 0) or their frequencies (part 1), at finite frequencies."""
+        if not getattr(self.margins, f"{kind}_band").is_empty:
+            raise InputError("the crossovers fill a band of frequencies, so no list holds them")
         pairs = [tuple(map(float, pair)) for pair in getattr(self.margins, kind)]
         return [pair[part] for pair in pairs if pair[1] < inf]
 

@@ -232,4 +232,5 @@ def to_ascii(text: str) -> str:
         plain = {"–": "-", "“": '"', "”": '"', "‘": "'", "\u00a0": " "}.get(x, _PUNCTUATION.get(x))
         return plain or unicodedata.normalize("NFKD", x).encode("ascii", "ignore").decode() or "?"
 
-    return re.sub(f"{_SCRIPTS}|[^\\x00-\\x7f]", convert, re.sub(r"√(\d+)", r"sqrt(\1)", text))
+    text = re.sub(r"√(\d+)", r"sqrt(\1)", text.replace("j√", "j*√"))
+    return re.sub(f"{_SCRIPTS}|[^\\x00-\\x7f]", convert, text)

@@ -39,6 +39,11 @@ class Parts(list[Equation]):
     """The named matrices of a model."""
 
 
+def listed_roots(roots: Any) -> tuple[Value, ...] | str:
+    """`Roots` as a line shows them: each as often as it is repeated."""
+    return tuple(root for root, k in roots._shown() for _ in range(k)) or "none"
+
+
 def normal(value: Any) -> Any:
     """The value as one of the few types that the printers know."""
     if isinstance(value, sympy.MatrixBase):
@@ -51,7 +56,7 @@ def normal(value: Any) -> Any:
         named = Parts(Equation(name, part) for name, part in value.parts if name.isupper())
         return named or normal(value.parts[0][1])
     if hasattr(value, "_polynomial") and hasattr(value, "_shown"):  # `Roots`, within a line.
-        return [root for root, k in value._shown() for _ in range(k)] or "none"
+        return listed_roots(value)
     if isinstance(value, Result) and hasattr(value, "_plain"):  # A result that is a model too.
         return normal(value._plain())
     if hasattr(value, "_display_"):

@@ -37,7 +37,7 @@ class Writer(Markup):
     def write(self, value: Any, steps: bool = False, advice: str = "") -> None:
         """A whole document. The advice says how to get abbreviated values whole."""
         for part in value if isinstance(value, list | tuple) else [value]:
-            self.block(part)
+            self.block(report_of(part, steps) if isinstance(part, Result) else part)
             if steps and isinstance(part, Result) and part.steps:
                 self.level += 1
                 self.block(Section("Derivation", [part.steps]))
@@ -152,12 +152,15 @@ class Writer(Markup):
         return None
 
 
-def report_of(answer: Result) -> Report:
-    """The report of a result, with what every result must own up to."""
+def report_of(answer: Result, steps: bool = False) -> Report:
+    """The report of a result, with what every result must own up to.
+
+    Steps may show more than the report does, such as transforms, and so need every condition.
+    """
     report = answer._report()
     notes: list[Block] = []
-    if answer.conditions:
-        nonzero = list(map(_nonzero, answer.conditions))
+    if conditions := answer.conditions if steps else answer._reported_conditions():
+        nonzero = list(map(_nonzero, conditions))
         notes.append(Sentence("This holds where " + _listed(len(nonzero)) + ".", *nonzero))
     if not answer.exact:
         notes.append("Floating point decided part of this result, so it is not exact.")

@@ -80,6 +80,7 @@ def test_an_extreme_model_is_printed_whole(model):
 def test_the_ascii_form_reads_back():
     G = sc.tf("[sqrt(2) alpha s, 2 sqrt(3)/(s + 3 omega_n); pi s, sqrt(2) s]")
     assert sc.tf(to_ascii(str(G))) == G
+    assert to_ascii(sc.text(sympy.sqrt(-3))) == "j*sqrt(3)"
 
 
 def test_json_values_are_read_by_symctl_and_by_sympy():
