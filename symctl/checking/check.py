@@ -74,6 +74,9 @@ class Claim(Result):
     def _conditions(self) -> Iterable[Expr]:
         return () if self.result is None else self.result.conditions
 
+    def _reported_conditions(self) -> tuple[Expr, ...]:
+        return () if self.result is None else self.result._reported_conditions()
+
     def _checks(self) -> Iterator[Check]:
         yield (
             f"{self.name} gets the same verdict again",
@@ -84,8 +87,9 @@ class Claim(Result):
 
     def _blocks(self) -> list[Block]:
         if self.passed:
-            note = f", {self.detail}" if self._detail else ""
-            return [Fact(self.name, WORDING[self.verdict] + note)]
+            words = WORDING[self.verdict]
+            noted = Sentence(f"{words}, {{}}", self._detail)
+            return [Fact(self.name, noted if self._detail else words)]
         blocks: list[Block] = [
             Fact(self.name, Sentence(f"{WORDING[self.verdict]}: {{}}", self._detail))
         ]
@@ -152,6 +156,9 @@ class CheckResult(Result):
     def _conditions(self) -> Iterable[Expr]:
         return merge_conditions(*(claim.conditions for claim in self.claims))
 
+    def _reported_conditions(self) -> tuple[Expr, ...]:
+        return tuple(merge_conditions(*(claim._reported_conditions() for claim in self.claims)))
+
     def _checks(self) -> Iterator[Check]:
         for claim in self.claims:
             yield from claim.verify().checks
@@ -195,7 +202,9 @@ def _judge(kind: ClaimKind, problem: Problem, value: Any) -> Outcome:
     except ZeroDivisionError:
         raise InputError(f"{kind.key}: the values lead to a division by zero") from None
     except (InputError, LimitError) as error:
-        raise type(error)(f"{kind.key}: {error}") from None
+        is_bare = kind.bare and len(value) == 1
+        message = str(error).removeprefix(f"{kind.bare}: " if is_bare else "")
+        raise type(error)(f"{kind.key}: {message}") from None
 
 
 def _statements(problem: Problem) -> Iterator[tuple[str, ClaimKind, Any]]:

@@ -209,7 +209,7 @@ def test_sets(printed, truth, verdict):
 
 
 @pytest.mark.parametrize(
-    "printed", ["q > 1", "2k > 1", "(2, 1)", "1 < 2", "", 3, [1, 2, 3], "k > a"]
+    "printed", ["q > 1", "k^2 > 1", "(2, 1)", "1 < 2", "", 3, [1, 2, 3], "k > a"]
 )
 def test_a_malformed_set_is_an_input_error(printed):
     with pytest.raises(sc.InputError):

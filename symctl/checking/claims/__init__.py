@@ -71,6 +71,15 @@ class ClaimKind:
 
 
 _KINDS: dict[str, ClaimKind] = {}
+# Likely guesses that are spelt nothing like the key.
+_OTHER_NAMES = {
+    "eigenvalues": "modes",
+    "roots": "zeros",
+    "degree": "mcmillan_degree",
+    "order": "mcmillan_degree",
+    "G": "transfer_matrix",
+    "tf": "transfer_matrix",
+}
 
 
 def claim(
@@ -106,5 +115,9 @@ def claim_kind(key: str) -> ClaimKind:
     """The kind with this key; an error, with a suggestion, if there is none."""
     import_defining(__name__, "claim", key)
     if key not in _KINDS and key not in claim_kinds():
+        if key in _OTHER_NAMES:
+            raise InputError(
+                f"unknown key {key!r} in [claims]; did you mean {_OTHER_NAMES[key]!r}?"
+            )
         raise unknown_key(key, "[claims]", claim_kinds())
     return _KINDS[key]

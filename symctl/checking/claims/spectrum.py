@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from symctl.algebra import PolynomialMatrix
-from symctl.checking.claims import Given, Outcome, Problem, claim
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from symctl.algebra import PolynomialMatrix, RationalMatrix
+from symctl.checking.claims import Given, Outcome, Problem, claim, holds, require
 from symctl.core.errors import InputError
 from symctl.polymatrix.model import PolyMatrix
 from symctl.polymatrix.smith import smith
@@ -52,17 +55,57 @@ def _transfer_matrix(problem: Problem, given: Given) -> Outcome:
     return given.same_matrix(tf(_system(problem))._matrix)
 
 
-@claim("smith", "The Smith form of `P`, or of sI - A: its diagonal, or the whole matrix.")
-def _smith(problem: Problem, given: Given) -> Outcome:
+def _transforms(given: Given, G: RationalMatrix, diagonal: Sequence[Any]) -> Iterator[Outcome]:
+    """Any unimodular U and V will do. They give the form as printed, or else the monic one."""
+    if "U" not in given and "V" not in given:
+        return
+    U, V = (given[name].polynomial_matrix() for name in "UV")
+    for name, printed, size in zip("UV", (U, V), G.shape, strict=True):
+        yield require(printed.value.shape == (size, size), f"{name} should be {size}×{size}")
+    if "form" in given and (form := given["form"].rational_matrix()).value.shape == G.shape:
+        yield holds("U G V = form", lambda U, V, form: (U @ G @ V, form), U, V, form)
+    else:
+        true = RationalMatrix.diagonal(G.field, diagonal, G.shape)
+        yield holds("U G V = form", lambda U, V: (U @ G @ V, true), U, V)
+    for name, printed in zip("UV", (U, V), strict=True):
+        yield require(printed.value.coefficient(0).det(), f"{name} is not unimodular")
+        constant = holds("", lambda X: (X.det(), X.coefficient(0).det()), printed)
+        yield constant or require(False, f"{name} is not unimodular")
+
+
+@claim(
+    "smith",
+    "The Smith `form` of `P`, or of sI - A: its diagonal, or the whole matrix; any `U` and `V`.",
+    optional=("form", "invariants", "rank", "U", "V"),
+    bare="form",
+)
+def _smith(problem: Problem, given: Given) -> Iterator[Outcome]:
     if problem.kind in ("matrix", "state_space"):
         A = problem.value if problem.kind == "matrix" else problem.value.A
         form = smith(PolyMatrix._of(PolynomialMatrix.characteristic(A), problem.var))
     else:
         form = smith(problem)
-    return given.same_diagonal(form._invariants, form.P.shape).derived_from(form)
+    for name in ("form", "invariants"):
+        if name in given:
+            yield given[name].same_diagonal(form._invariants, form.P.shape).derived_from(form)
+    if "rank" in given:
+        yield given["rank"].same_integer(form.rank).derived_from(form)
+    yield from _transforms(given, RationalMatrix.of(form.P._matrix), form._invariants)
 
 
-@claim("smith_mcmillan", "The Smith–McMillan form: its diagonal, or the whole matrix.")
-def _smith_mcmillan(problem: Problem, given: Given) -> Outcome:
+@claim(
+    "smith_mcmillan",
+    "The Smith–McMillan `form`: its diagonal, or the whole matrix; any `U` and `V`.",
+    optional=("form", "numerators", "denominators", "U", "V"),
+    bare="form",
+)
+def _smith_mcmillan(problem: Problem, given: Given) -> Iterator[Outcome]:
     form = smith_mcmillan(_system(problem))
-    return given.same_diagonal(form._diagonal, form.G.shape).derived_from(form)
+    diagonal = form._diagonal
+    if "form" in given:
+        yield given["form"].same_diagonal(diagonal, form.G.shape).derived_from(form)
+    for name in ("numerator", "denominator"):
+        if f"{name}s" in given:
+            parts = [getattr(entry, name) for entry in diagonal]
+            yield given[f"{name}s"].same_diagonal(parts, (len(parts),) * 2).derived_from(form)
+    yield from _transforms(given, form.G._matrix, diagonal)

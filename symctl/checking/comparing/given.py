@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import sympy
@@ -24,9 +26,11 @@ from symctl.checking.comparing.identities import holds, place_in, shown
 from symctl.checking.comparing.numbers import Inexact, compare_number, infinite_sign, show_number
 from symctl.checking.comparing.outcome import Outcome, all_of, require
 from symctl.checking.comparing.printed import Printed
-from symctl.checking.comparing.roots import compare_roots, unmatched, with_roots
-from symctl.checking.comparing.sets import compare_set
+from symctl.checking.comparing.radicals import Radicals
+from symctl.checking.comparing.roots import compare_roots, unmatched, with_roots, without_words
+from symctl.checking.comparing.sets import compare_set, is_nothing
 from symctl.core.errors import InputError
+from symctl.core.printing.values import listed_roots
 from symctl.reading import Problem, read_polynomial, read_rational_matrix, read_symbol
 from symctl.reading.data import Context, Entries, Shape
 from symctl.reading.values import functions_of
@@ -47,6 +51,19 @@ def _flat(matrix: Grid) -> list[Any]:
 def _monic(value: Any) -> Any:
     function = RationalFunction.of(value)
     return RationalFunction(function.numerator.monic(), function.denominator)
+
+
+def _monic_sides(written: Grid, true: Grid, matrix: Grid) -> tuple[Grid, Grid]:
+    """An entry that is written as 0.0 is zero, and no small multiple of something else."""
+    pairs = (zip(*rows, strict=True) for rows in zip(written.rows, matrix.rows, strict=True))
+    rows = [[_monic(x) if nonzero else 0 for nonzero, x in row] for row in pairs]
+    return RationalMatrix(matrix.field, rows, matrix.ncols), true
+
+
+def _symbols(value: Any) -> Iterable[sympy.Symbol]:
+    if isinstance(value, sympy.Basic):
+        return value.free_symbols
+    return getattr(getattr(value, "field", None), "parameters", ())
 
 
 @dataclass(frozen=True)
@@ -74,6 +91,17 @@ class Given:
         if not isinstance(self.raw, list):
             raise InputError(f"{self._field} must be a list")
         return [Given(f"{self.name}[{k}]", x, self.problem) for k, x in enumerate(self.raw, 1)]
+
+    def rewritten(self, rewrite: Callable[[str], str]) -> Given:
+        """The claim with each of its texts changed."""
+        if isinstance(self.raw, list):
+            return replace(self, raw=[item.rewritten(rewrite).raw for item in self.items()])
+        return replace(self, raw=rewrite(self.raw)) if isinstance(self.raw, str) else self
+
+    def declaring(self, *symbols: sympy.Symbol) -> Given:
+        """The claim, in which these further names may be used."""
+        declared = (*self.problem.declared, *symbols)
+        return replace(self, problem=replace(self.problem, declared=declared))
 
     @property
     def _field(self) -> str:
@@ -147,12 +175,25 @@ class Given:
             raise InputError(f"{self._field} must be true or false, without quotes")
         return self.raw
 
-    def _located(self, outcome: Outcome) -> Outcome:
+    def located(self, outcome: Outcome) -> Outcome:
+        """The outcome, with a failure placed in this field of a sub-table."""
         return outcome.at(self._field) if "." in self.name else outcome
+
+    def _understood(self, outcome: Outcome, printed: Printed, *truths: Any) -> Outcome:
+        """A claim with a name of its own, such as K for k, may be right in what it means."""
+        if outcome.verdict == "wrong" and not infinite_sign(printed.data):
+            known = {*self.problem.parameters, self.problem.var}.union(*map(_symbols, truths))
+            names = sorted(
+                set(map(str, printed.entries.matrix.field.parameters)) - set(map(str, known))
+            )
+            if names:
+                detail = f"it uses {' and '.join(names)}, which the problem does not have"
+                outcome = replace(outcome, verdict="undecided", detail=detail)
+        return self.located(outcome)
 
     def _plain(self, claimed: Any, truth: Any, right: Any) -> Outcome:
         detail = f"{claimed} should be {truth}".lower() if claimed != truth else ""
-        return self._located(require(claimed == truth, detail)).showing(right)
+        return self.located(require(claimed == truth, detail)).showing(right)
 
     def same_boolean(self, truth: bool) -> Outcome:
         return self._plain(self.boolean(), bool(truth), bool(truth))
@@ -168,7 +209,8 @@ class Given:
 
     def same_number(self, truth: Any) -> Outcome:
         """The truth is an element, a SymPy number, a `RealAlgebraic`, ±∞, a float or `Inexact`."""
-        return self._located(compare_number(self.scalar(), truth))
+        printed = self.scalar()
+        return self._understood(compare_number(printed, truth), printed, truth)
 
     def _each_number(self, shape: Shape) -> list[Printed]:
         if isinstance(self.raw, list) and any(map(infinite_sign, self.raw)):
@@ -188,26 +230,41 @@ class Given:
             if not ordered:
                 yield _in_any_order([[compare_number(x, y) for y in truth] for x in claimed])
 
-        return self._located(all_of(outcomes())).showing(tuple(map(show_number, truth)))
+        return self.located(all_of(outcomes())).showing(tuple(map(show_number, truth)))
 
     def same_roots(self, truth: Roots | Polynomial) -> Outcome:
         """Roots in any order, or the polynomial that has them."""
         roots = truth if isinstance(truth, Roots) else Roots(truth, self.problem.var)
-        given = replace(self, raw=[]) if self.raw in ("none", "") else self
+        empty = isinstance(self.raw, str) and is_nothing(self.raw or "none")
+        radicals = Radicals(lambda text: replace(self, raw=text).scalar())
+        given = replace(self, raw=[]) if empty else self
+        given = given.rewritten(lambda text: radicals.named(without_words(text, self.problem.var)))
+        given = given.declaring(*radicals.squares)
         printed = given.numbers()
         if self.problem.var in printed.entries.matrix.field.parameters:
             outcome = self.same_polynomial(roots._polynomial, up_to_scale=True)
         else:
-            outcome = self._located(compare_roots(printed, roots._polynomial))
-        right = tuple(root for root, count in roots._shown() for _ in range(count))
-        return outcome.showing(right or "none").derived_from(roots)
+            if len(printed.value) != len(roots) and isinstance(self.raw, list):
+                # The count tells a decimal comma from one that separates roots.
+                other = given.rewritten(partial(re.sub, r"(?<=\d),(?=\d)", ".")).numbers()
+                printed = other if len(other.value) == len(roots) else printed
+            with_radicals = radicals.squares and len(printed.value) == len(roots)
+            compare = radicals.compare if with_radicals else compare_roots
+            outcome = given._understood(
+                compare(printed, roots._polynomial), printed, roots._polynomial
+            )
+        return outcome.showing(listed_roots(roots)).derived_from(roots)
 
     def same_polynomial(self, truth: Any, *, up_to_scale: bool = False) -> Outcome:
         """A polynomial, factored or not."""
         true = read_polynomial(truth, self.problem.var)[0]
         scale = Polynomial.monic if up_to_scale else lambda p: p
-        outcome = holds("", lambda p: (scale(p), scale(true)), self.polynomial())
-        return self._located(outcome).showing(true.to_sympy(self.problem.var))
+        printed = self.polynomial()
+        if up_to_scale and not printed.value:  # Any scale would turn 0.0 into a true polynomial.
+            outcome = require(not true, "it is zero")
+        else:
+            outcome = holds("", lambda p: (scale(p), scale(true)), printed)
+        return self._understood(outcome, printed, true).showing(true.to_sympy(self.problem.var))
 
     def _kernel(self, truth: Any) -> Grid:
         return (
@@ -217,14 +274,16 @@ class Given:
     def same_matrix(self, truth: Any) -> Outcome:
         """A constant, polynomial or rational matrix, or a NumPy array of floats."""
         if hasattr(truth, "dtype") or _holds_other_numbers(truth):
-            return self._located(self._same_entries(truth)).showing(truth)
+            return self.located(self._same_entries(truth)).showing(truth)
         true = self._kernel(truth)
         printed = self.rational_matrix()
         if printed.entries.written == "flat" and true.ncols == 1:
             printed = printed.map(lambda matrix: matrix.T)
         outcome = holds("", lambda matrix: (matrix, true), printed)
         right = shown(true, self.problem.var)
-        return self._located(outcome).showing(right[0] if true.shape == (1, 1) else right)
+        return self._understood(outcome, printed, true).showing(
+            right[0] if true.shape == (1, 1) else right
+        )
 
     def _same_entries(self, truth: Any) -> Outcome:
         shape = truth.shape if len(truth.shape) == 2 else (1, truth.size)
@@ -240,20 +299,22 @@ class Given:
 
     def same_diagonal(self, truth: Sequence[Any], shape: tuple[int, int]) -> Outcome:
         """The non-zero diagonal of a normal form, each entry up to scale; or the whole matrix."""
-        printed = self.rational_matrix()
+        printed = (replace(self, raw=0) if self.raw == [] else self).rational_matrix()
         field = field_of(truth[0]) if truth else QQ
         true = RationalMatrix.diagonal(field, truth, shape)
         written = printed.value
         if written.shape != shape:
             if min(written.shape) > 1 or not len(truth) <= max(written.shape) <= min(shape):
                 counts = f"it is {written.size_text}, but the diagonal has {len(truth)} non-zero"
-                return self._located(require(False, f"{counts} entries")).showing(
+                return self.located(require(False, f"{counts} entries")).showing(
                     tuple(x.factored(self.problem.var) for x in truth)
                 )
             printed = printed.map(lambda m: RationalMatrix(m.field, [_flat(m)]))
             true = RationalMatrix(field, [[*truth, *[0] * (max(written.shape) - len(truth))]])
-        outcome = holds("", lambda matrix: (matrix.map(_monic), true), printed)
-        return self._located(outcome).showing(tuple(x.factored(self.problem.var) for x in truth))
+        outcome = holds("", partial(_monic_sides, printed.value, true), printed)
+        return self._understood(outcome, printed, true).showing(
+            tuple(x.factored(self.problem.var) for x in truth)
+        )
 
     def same_set(self, truth: sympy.Set, symbol: sympy.Symbol | None = None) -> Outcome:
         """A set of real numbers, in inequalities for `symbol` (any name if None) or intervals."""
@@ -261,7 +322,7 @@ class Given:
         def scalar(data: str | int | Decimal) -> Printed:
             return replace(self, raw=data).scalar()
 
-        return self._located(compare_set(self.raw, scalar, truth, symbol))
+        return self.located(compare_set(self.raw, scalar, truth, symbol))
 
 
 def _holds_other_numbers(truth: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import sympy
@@ -12,8 +13,27 @@ from symctl.checking.comparing.identities import holds, shown
 from symctl.checking.comparing.numbers import meet
 from symctl.checking.comparing.outcome import Outcome
 from symctl.checking.comparing.printed import Printed, precision_for
+from symctl.core import limits
 from symctl.core.document import Sentence
 from symctl.core.errors import InputError
+
+_TIMES = {"twice": 2, "double": 2, "three times": 3, "thrice": 3, "triple": 3}
+_REPEATED = re.compile(
+    rf"(?<![^,;\[{{])([^,;\[{{]+)\(({'|'.join(_TIMES)}|\d{{1,4}} times|multiplicity \d{{1,4}})\)"
+)
+
+
+def _repeated(match: re.Match[str]) -> str:
+    count = _TIMES.get(match[2]) or int(re.sub(r"\D", "", match[2]))
+    limits.require_within("the length of a list of roots", count * len(match[1]), limits.DIGITS)
+    return ", ".join([match[1]] * count)
+
+
+def without_words(text: str, var: sympy.Symbol) -> str:
+    """A list of roots as people write it, such as "s = -1 (twice) and s = 2", as a plain list."""
+    text = re.sub(r",? and ", ", ", text)
+    text = re.sub(rf"(^|[,;]) *{re.escape(var.name)}(?:_?\d)? *=", r"\1", text)
+    return _REPEATED.sub(_repeated, text)
 
 
 def with_roots(roots: Sequence[Element]) -> Polynomial:

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cmp_to_key, reduce
+from itertools import accumulate
 from math import inf
 from typing import Any
 
 import sympy
 
-from symctl.algebra import RealAlgebraic
+from symctl.algebra import Element, RealAlgebraic, field_of
+from symctl.algebra.multivariate import in_parameter
 from symctl.algebra.real_sets import RealSet
+from symctl.checking.comparing.identities import shown
 from symctl.checking.comparing.numbers import compare_number, infinite_sign, show_number
 from symctl.checking.comparing.outcome import Outcome, all_of, require
 from symctl.checking.comparing.printed import Printed
@@ -24,19 +27,55 @@ from symctl.reading import read_symbol
 _SPELLINGS = {
     r"\\(?:text|mathrm)\{ ?or ?\}": "∪",
     r"\\(?:text|mathrm)\{ ?and ?\}": "∩",
+    r"\\setminus|\\ (?=\\?\{)": "∖",
     r"\\left|\\right|\$|\\[,;! ]|\\q?quad": " ",
     r"<=|=<|⩽|\\leq?(?:slant)?(?![a-z])": "≤",
     r">=|⩾|\\geq?(?:slant)?(?![a-z])": "≥",
     r"!=|~=|<>|\\neq?(?![a-z])": "≠",
     r"==": "=",
-    r"\bor\b|\bU\b|\|\||\\cup|\\lor|∨": "∪",
-    r"\band\b|&&?|\\cap|\\land|∧": "∩",
+    r",? ?\b(?i:or)\b|\bU\b|\|\||(?<=\)) \| (?=\()|\\cup|\\lor|∨": "∪",
+    r",? ?\b(?i:and)\b|&&?|\\cap|\\land|∧": "∩",
+    r"\babs ?\(([^()]*)\)": r"|\1|",
+    r"^\\?\{ ?\\?\w+(?: ?(?:∈|in|\\in) ?\S+?)? ?(?::|\\mid|\|) ?(.*?)\\?\}$": r"\1",
     r"\bin\b|\\in(?![a-z])": "∈",
 }
 _NOTHING = {"empty", "none", "never", "∅", "{}", r"\emptyset", r"\varnothing", "emptyset"}
-_EVERYTHING = {"all", "always", "any", "r", "ℝ", "reals", r"\mathbb{r}"}
+_EVERYTHING = {"all", "always", "any", "every", "r", "ℝ", "reals", r"\mathbb{r}"}
 _MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤", "=": "=", "≠": "≠"}
 _ADVICE = 'write a set as "-1 < k < 2 or k > 5", as "(-1, 2) ∪ (5, inf)", or as "empty"'
+
+
+def is_nothing(text: str) -> bool:
+    """Whether the text is a way to write the empty set."""
+    return text.strip().lower() in _NOTHING
+
+
+def _split(text: str, sign: str) -> list[str]:
+    """The parts between the signs that are outside every group in round brackets."""
+    parts = text.split(sign)
+    joined = parts[:1]
+    for part in parts[1:]:
+        # An interval such as (0, 1] is no open bracket.
+        bare = re.sub(r"[(\[\]][^()\[\]∪∩]*[,;][^()\[\]∪∩]*[)\[\]]", "", _flattened(joined[-1]))
+        if bare.count("(") > bare.count(")"):
+            joined[-1] += sign + part
+        else:
+            joined.append(part)
+    return [part.strip() for part in joined]
+
+
+def _flattened(text: str) -> str:
+    """Without the brackets of arithmetic, such as those of sqrt(2)."""
+    while (shorter := re.sub(r"\([^()\[\],;∪∩]*\)", "", text)) != text:
+        text = shorter
+    return text
+
+
+def _is_group(text: str) -> bool:
+    """Whether one pair of round brackets encloses inequalities or a union."""
+    depths = list(accumulate((x == "(") - (x == ")") for x in text))
+    enclosed = text.startswith("(") and text.endswith(")") and min(depths[:-1]) > 0
+    return enclosed and bool(re.search("[∪∩<>≤≥≠=]", text))
 
 
 @dataclass(frozen=True)
@@ -102,6 +141,8 @@ class _SetReader:
     def read(self, data: Any) -> list[_Piece]:
         if isinstance(data, list):
             limits.require_within("the number of intervals", len(data), limits.DIMENSION)
+            if any(isinstance(x, str) and re.search(r"[<>≤≥=]|^ *[(\[\]].*[,;]", x) for x in data):
+                return self._listed(data)
             pairs = data if all(isinstance(x, list) for x in data) else [data]
             if any(len(pair) != 2 for pair in pairs):
                 raise InputError(_ADVICE)
@@ -115,7 +156,18 @@ class _SetReader:
         limits.require_within(
             "the number of parts", len(re.findall("[∪∩<>≤≥≠]", text)), limits.DIMENSION
         )
-        options = (map(self._simple, option.split("∩")) for option in text.split("∪"))
+        limits.require_within("the number of brackets in a set", text.count("("), limits.NESTING)
+        return self._union(text.strip())
+
+    def _listed(self, data: list[Any]) -> list[_Piece]:
+        """Disjoint sets can only be meant as a union. Others might be conditions that all hold."""
+        parts = [piece for item in data for piece in self.read(item)]
+        if len(merged := _merged(parts)) < len(parts):
+            raise InputError('join the parts in one text, with "and" or with "or"')
+        return merged
+
+    def _union(self, text: str) -> list[_Piece]:
+        options = (map(self._simple, _split(option, "∩")) for option in _split(text, "∪"))
         return _merged([piece for parts in options for piece in reduce(_intersection, parts)])
 
     def _interval(self, lower: Any, upper: Any, *included: bool) -> _Piece:
@@ -137,14 +189,23 @@ class _SetReader:
         return True
 
     def _simple(self, text: str) -> list[_Piece]:
+        if _is_group(text):
+            return self._union(text[1:-1].strip())
         name, _, text = text.strip().rpartition("∈")
         text = text.strip()
         if name and not self._is_unknown(name):
             raise InputError(_ADVICE)
-        if text.lower() in _NOTHING:
+        if words := re.fullmatch(r"(?:for )?(no|all|every|any) (\S+)", text):
+            text = words[1].replace("no", "none") if self._is_unknown(words[2]) else text
+        if is_nothing(text):
             return []
         if text.lower() in _EVERYTHING:
             return [(self._end("-inf"), self._end("inf"))]
+        if _is_group(text):
+            return self._simple(text)
+        if rest := re.fullmatch(r"(.+?) ?[-∖\\] ?\\?\{([^{}]*?)\\?\}", text):
+            points = (self._bound("≠", self._end(x)) for x in rest[2].split(","))
+            return reduce(_intersection, points, self._simple(rest[1]))
         if re.search("[<>≤≥≠=]", text):
             return self._chain(text)
         if point := re.fullmatch(r"\\?\{(.*?)\\?\}", text):
@@ -155,22 +216,45 @@ class _SetReader:
         return [self._interval(ends[0], ends[1], text[0] == "[", text[-1] == "]")]
 
     def _chain(self, text: str) -> list[_Piece]:
-        if re.fullmatch(r"\([^()]*\)", text):
-            text = text[1:-1]
+        if re.search(r", |;", text):
+            return self._listed(re.split(r", |;", text))
         parts = [part.strip() for part in re.split("([<>≤≥≠=])", text)]
         links = zip(parts[::2], parts[1::2], parts[2::2], strict=False)
         return reduce(_intersection, (self._inequality(*link) for link in links))
 
     def _inequality(self, left: str, relation: str, right: str) -> list[_Piece]:
-        if self._is_unknown(right.strip("|")):
+        if right.startswith("|") or self._is_unknown(right):
             left, relation, right = right, _MIRRORED[relation], left
-        if not self._is_unknown(left.strip("|")):
-            raise InputError(_ADVICE)
         if left.startswith("|"):
+            if _order(self._end(right), self._end(0)) < 0:
+                raise InputError("the bound on an absolute value must not be negative")
             above = self._inequality(left.strip("|"), relation, right)
             below = self._inequality(left.strip("|"), _MIRRORED[relation], f"-({right})")
             return _intersection(above, below) if relation in "<≤≠" else above + below
-        end = self._end(right, relation in "≤≥=")
+        if self._is_unknown(left):
+            return self._bound(relation, self._end(right))
+        return self._linear(self._scalar(f"({left}) - ({right})"), relation)
+
+    def _linear(self, difference: Printed, relation: str) -> list[_Piece]:
+        """Solve an inequality such as 2k - 1 > 0."""
+        symbols = list(shown(difference.value, sympy.Symbol("s")).free_symbols)
+        if len(symbols) != 1 or not self._is_unknown(symbols[0].name):
+            raise InputError(_ADVICE)
+        function = field_of(difference.value).as_function_of(difference.value, symbols[0])
+        if not function.is_polynomial or function.numerator.degree != 1:
+            raise InputError(f"solve the inequality for {symbols[0]}; {_ADVICE}")
+
+        def root(value: Element) -> Element:
+            line = in_parameter(value, symbols[0])
+            return -line[0] / line[1]
+
+        rising = function.field.sign(function.numerator.leading) > 0
+        printed = difference.map(root)
+        end = _End(printed, RealAlgebraic.of(printed.value), False)
+        return self._bound(relation if rising else _MIRRORED[relation], end)
+
+    def _bound(self, relation: str, end: _End) -> list[_Piece]:
+        end = replace(end, included=relation in "≤≥=" and not isinstance(end.position, float))
         below, above = [(self._end("-inf"), end)], [(end, self._end("inf"))]
         if relation in "=≠":
             return [(end, end)] if relation == "=" else below + above

@@ -1,0 +1,192 @@
+"""A printed Routh table, or its first column, in which each row may have a positive scale."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+import sympy
+
+from symctl.algebra import QQ, Element, field_of
+from symctl.algebra.multivariate import in_parameter, parameter_element
+from symctl.algebra.real_sets import RealSet
+from symctl.checking.comparing.given import Given
+from symctl.checking.comparing.identities import holds
+from symctl.checking.comparing.outcome import Outcome, all_of, require
+from symctl.checking.comparing.printed import Printed
+from symctl.core.document import Math, Sentence
+from symctl.core.errors import InputError
+from symctl.stability.family import shown
+from symctl.stability.routh_array import RouthArray
+
+_Scales = dict[int, Element]
+
+
+def _with_epsilon(given: Given, array: RouthArray) -> Given:
+    """The claim, in which ε may be used, or eps if that is no parameter."""
+    if "eps" not in map(str, given.problem.parameters):
+        given = given.rewritten(partial(re.sub, r"(?<![A-Za-z_])eps(?!\w)", array.epsilon.name))
+    return given.declaring(array.epsilon)
+
+
+def _is_positive(ratio: Element, array: RouthArray) -> bool:
+    """Whether a scale is positive for small ε and almost all values of the parameters."""
+    field, value = field_of(ratio), shown(ratio)
+    symbols = value.free_symbols
+    if not ratio or value.has(sympy.I):
+        return False
+    if len(symbols) != 1 or array.epsilon in symbols:
+        return array.limit_sign(ratio) > 0
+    (parameter,) = symbols
+    product = in_parameter(ratio, parameter) * in_parameter(1 / ratio, parameter)
+    sample = next(x for x in range(product.degree + 1) if product(x))
+    there = field.as_function_of(ratio, parameter)(sample)
+    signs = (RealSet.with_sign(product, [sign]) for sign in (-1, 1))
+    return any(part.is_empty for part in signs) and field_of(there).sign(there) > 0
+
+
+def _dominant(entry: Element, epsilon: sympy.Symbol) -> Element:
+    """The term that dominates as ε → 0, which is all that many books keep."""
+    if not entry or epsilon not in field_of(entry).parameters:
+        return entry
+    function, small = field_of(entry).as_function_of(entry, epsilon), parameter_element(epsilon)
+    top, bottom = (
+        next(c * small**k for k, c in enumerate(part.coefficients) if c)
+        for part in (function.numerator, function.denominator)
+    )
+    return top / bottom
+
+
+def _same(printed: Printed, true: Element, array: RouthArray) -> Outcome:
+    outcome = holds("", lambda x: (x, true), printed)
+    return outcome or holds("", lambda x: (x, _dominant(true, array.epsilon)), printed) or outcome
+
+
+def _at(element: Element, values: dict[sympy.Symbol, Element]) -> Element:
+    for symbol, value in values.items():
+        if symbol in field_of(element).parameters:
+            element = field_of(element).as_function_of(element, symbol)(value)
+    return element
+
+
+def _generic_point(*elements: Element) -> dict[sympy.Symbol, Element]:
+    """Values of the parameters at which each of these non-zero elements is finite and non-zero."""
+    values = [shown(x) for x in elements]
+    symbols = sorted({x for value in values for x in value.free_symbols}, key=str)
+    points = ({x: n ** (k + 1) + k for k, x in enumerate(symbols)} for n in count(1))
+    point = next(p for p in points if all(x.subs(p).is_finite and x.subs(p) != 0 for x in values))
+    return {x: QQ.convert(value) for x, value in point.items()}
+
+
+def _scale(first: Printed, true: Element, array: RouthArray) -> tuple[Outcome, Element]:
+    """The verdict on the first entry of a row, and the scale that it gives the row."""
+    if outcome := _same(first, true, array):
+        return outcome, QQ.one
+    if _is_positive(ratio := first.value / true, array):
+        return Outcome("exact"), ratio
+    if first.box and first.value:  # With parameters, rounding hides that the ratio is constant.
+        point = _generic_point(first.value, true)
+        ratio = _at(ratio, point)
+        outcome = holds("", lambda x: (x * _at(true, point), true * _at(x, point)), first)
+        if outcome and _is_positive(ratio, array):
+            return outcome, ratio
+    detail = Sentence("{} is not a positive multiple of {}", shown(first.value), shown(true))
+    return Outcome("wrong", detail=detail), QQ.one
+
+
+def _row_name(power: int) -> Sentence:
+    return Sentence("row {}", Math(f"s^{power}", f"s^{{{power}}}"))
+
+
+def _noting(outcome: Outcome, scales: _Scales, array: RouthArray, ending: str) -> Outcome:
+    """A pass says which rows needed a scale, since a misprint there looks just the same."""
+    scaled = {array.degree - k: scale for k, scale in scales.items() if scale != 1}
+    if not (outcome and scaled):
+        return outcome
+    parts = [Sentence("{} by {}", _row_name(power), shown(x)) for power, x in scaled.items()]
+    return replace(outcome, detail=Sentence(f"but only if scaled: {{}}{ending}", parts))
+
+
+def same_column(given: Given, array: RouthArray) -> Outcome:
+    """Judge a first column. Any positive scale is allowed, so numbers need only the right sign."""
+    column, scales = _with_epsilon(given, array).numbers().split(), {}
+
+    def outcomes() -> Iterator[Outcome]:
+        counts = f"it has {len(column)} entries, and should have {len(array.rows)}"
+        yield require(len(column) == len(array.rows), counts)
+        for k, (printed, row) in enumerate(zip(column, array.rows, strict=True)):
+            outcome, scales[k] = _scale(printed, row[0], array)
+            yield outcome.at(f"entry {k + 1}")
+
+    ending = ". In those rows just the sign is confirmed"
+    return given.located(_noting(all_of(outcomes()), scales, array, ending))
+
+
+def _rows(given: Given) -> list[list[Printed]]:
+    """Rows may differ in length, so they are read one by one."""
+    if isinstance(given.raw, str):
+        lines = re.split("[;\n]", given.raw.strip().removeprefix("[").removesuffix("]"))
+        given = replace(given, raw=[line for line in lines if line.strip()])
+    rows = [row.numbers().split() for row in given.items()]
+    if not all(rows):
+        raise InputError("a row of the table is empty")
+    return rows
+
+
+def _rest_of_row(
+    row: Sequence[Printed], true: Sequence[Element], lead: int, scale: Element, array: RouthArray
+) -> Iterator[Outcome]:
+    """The entries after the one that sets the scale. Zeros at the end may be left out."""
+    for j in range(lead + 1, max(len(row), len(true))):
+        right, place = true[j] * scale if j < len(true) else QQ.zero, f"entry {j + 1}"
+        if j >= len(row):
+            yield require(not right, Sentence("{} is missing", shown(right))).at(place)
+        elif scale == 1 or not right or not row[lead].box:
+            yield _same(row[j], right, array).at(place)
+        else:  # The scale is itself rounded.
+            ratio = true[j] / true[lead]
+            outcome = holds("", lambda a, b, ratio=ratio: (b, a * ratio), row[lead], row[j])
+            yield outcome.at(place)
+
+
+def _is_zero(row: Sequence[Printed]) -> bool:
+    return not any(x.value for x in row)
+
+
+def _zero_pivot(row: Sequence[Printed], lead: int, array: RouthArray) -> Iterator[Outcome]:
+    pivot = row[0].value / parameter_element(array.epsilon)
+    is_small = not pivot or (shown(pivot).is_number and shown(pivot).is_positive)
+    yield require(is_small, "entry 1 is zero, so write 0 or ε")
+    fits = lead < len(row) and _is_zero(row[1:lead])
+    yield require(fits, f"the next entry that is not zero should be entry {lead + 1}")
+
+
+def same_table(given: Given, array: RouthArray) -> Outcome:
+    """Judge a table row by row: each must be one positive multiple of the true row."""
+    rows, scales = _rows(_with_epsilon(given, array)), {}
+    if len(rows) > len(array.rows):  # A row of zeros may stand above the one that replaces it.
+        replaced = [k for k, repair in array.repairs.items() if repair == "zero row"]
+        for k in replaced:
+            rows[k : k + 1] = [row for row in rows[k : k + 1] if not _is_zero(row)]
+
+    def outcomes() -> Iterator[Outcome]:
+        counts = f"it has {len(rows)} rows, and should have {len(array.rows)}"
+        yield require(len(rows) == len(array.rows), counts)
+        true = array.rows
+        for k, row in enumerate(rows):
+            place, repair, lead = f"row {k + 1}", array.repairs.get(k), 0
+            if repair == "zero row" and _is_zero(row):
+                continue
+            if repair == "zero pivot":  # Zero has no scale, so the next entry sets it.
+                lead = next(j for j, x in enumerate(true[k]) if j and x)
+                yield from (x.at(place) for x in _zero_pivot(row, lead, array))
+            outcome, scales[k] = _scale(row[lead], true[k][lead], array)
+            yield outcome.at(f"entry {lead + 1}").at(place)
+            yield from (x.at(place) for x in _rest_of_row(row, true[k], lead, scales[k], array))
+            if lead and (pivot := (row[0].value or true[k][0]) / scales[k]) != true[k][0]:
+                true = [[_at(x, {array.epsilon: pivot}) for x in line] for line in true]
+
+    return given.located(_noting(all_of(outcomes()), scales, array, ""))
