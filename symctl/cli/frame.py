@@ -61,7 +61,7 @@ def command(
         def run(context: typer.Context, **given: Any) -> None:
             options = _options({x.name: given.pop(x.name, None) for x in fields(Options)}, formats)
             require_safe_targets(options, given.values())
-            if needs_supervisor(options.timeout):
+            if needs_supervisor(options.timeout, parallel=given.get("jobs", 1) != 1):
                 raise typer.Exit(supervise(context.obj, options.timeout, "-" in given.values()))
             if reads:
                 reading = {key: given.pop(key) for key in ("dt", "var", "parameters")}

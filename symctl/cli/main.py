@@ -1,5 +1,6 @@
 """The `symctl` command: its arguments, its errors and its exit status."""
 
+import codecs
 import importlib
 import os
 import pkgutil
@@ -107,11 +108,19 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _spelt_out(error: Any) -> tuple[str, int]:
+    """Help, which does not pass through `show`, must also suit the terminal's encoding."""
+    from symctl.core.printing.characters import to_ascii
+
+    return to_ascii(error.object[error.start : error.end]), error.end
+
+
 def main() -> None:
     """The entry point."""
     # Python's own handler would wait for a long call into FLINT to return.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    codecs.register_error("symctl", _spelt_out)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="symctl")
     sys.exit(run(sys.argv[1:]))

@@ -17,6 +17,7 @@ from symctl.core.errors import InputError
 from symctl.core.writing import write_atomically
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+_INPUT_SUFFIXES = (".toml", ".mat", ".npz")
 _NARROWEST, _WIDEST = 60, 100
 
 
@@ -70,15 +71,12 @@ def require_safe_targets(options: Options, arguments: Iterable[Any]) -> None:
         if not os.path.isdir(target.parent):
             raise InputError(f"cannot write {target}: there is no folder {target.parent}")
         if os.path.isfile(target) and (
-            any(_is_input(target, source) for source in inputs)
-            or ("-" in listed and _is_standard_input(target))
+            any(map(target.samefile, inputs)) or ("-" in listed and _is_standard_input(target))
         ):
             raise InputError(f"{target} is an input, so it will not be overwritten")
-
-
-def _is_input(target: Path, source: str | Path) -> bool:
-    within = target.suffix == ".toml" and target.resolve().is_relative_to(Path(source).resolve())
-    return within or target.samefile(source)
+        # As in `check -o *.toml`. No answer has such a suffix, so the file is someone's work.
+        if os.path.isfile(target) and target.suffix.lower() in _INPUT_SUFFIXES:
+            raise InputError(f"{target} looks like a problem file, so it will not be overwritten")
 
 
 def _is_standard_input(target: Path) -> bool:

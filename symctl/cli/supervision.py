@@ -29,9 +29,9 @@ def _on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-def needs_supervisor(timeout: float | None) -> bool:
-    """Whether there is a time limit to keep, or a terminal to show progress on."""
-    return _WORKER not in os.environ and (timeout is not None or _on_terminal())
+def needs_supervisor(timeout: float | None, parallel: bool = False) -> bool:
+    """Whether there is a time limit, a terminal to show progress on, or a pool to end on Ctrl-C."""
+    return _WORKER not in os.environ and (timeout is not None or parallel or _on_terminal())
 
 
 def progress(message: str) -> None:

@@ -109,3 +109,12 @@ def test_crosscheck(capsys):
         ("supplied", False),
         ("numpy", True),
     ]
+
+
+def test_a_problem_file_is_never_taken_for_the_output(tmp_path, capsys):
+    first, second = tmp_path / "a.toml", tmp_path / "b.toml"
+    for path in (first, second):
+        path.write_text('system.p = "s + 1"\nclaims.stable = true')
+    assert run(["check", "-o", str(first), str(second)]) == 2
+    assert "will not be overwritten" in capsys.readouterr().err
+    assert first.read_text() == second.read_text()

@@ -14,7 +14,7 @@ def routh(problem: Any) -> Outcome:
     table = (sc.jury if problem.dt else sc.routh)(problem)
 
     def figure() -> Any:
-        if len(table.parameters) != 2:
+        if len(table.parameters) != 2 or not isinstance(table.stable_for, sc.StabilityRegion):
             raise InputError("--plot draws the stability region, which needs two parameters")
         return table.stable_for.plot()
 
