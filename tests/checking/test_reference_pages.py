@@ -1,4 +1,7 @@
-"""The manual lists every claim, certificate and quantity, as the code defines it."""
+"""The manual lists every claim, certificate and quantity, as the code defines it.
+
+`python -m tests.checking.test_reference_pages` rewrites the tables of claims and certificates.
+"""
 
 from pathlib import Path
 
@@ -57,3 +60,11 @@ def test_the_system_keys_and_the_limits():
 def test_the_table_of_quantities():
     page = (DOCS / "crosschecking.md").read_text("utf-8")
     assert [name for name in QUANTITIES if f"`{name}`" not in page] == []
+
+
+if __name__ == "__main__":
+    page = FORMATS
+    tables = {"| Key | Fields | Claim |": claim_rows, "| Kind | What it proves |": certificate_rows}
+    for header, rows in tables.items():
+        page = page.replace("\n".join(rows_under(header)), "\n".join(rows()))
+    (DOCS / "file-formats.md").write_text(page, "utf-8")
