@@ -33,6 +33,7 @@ from symctl.core.document import (
     Sentence,
     Step,
 )
+from symctl.core.printing.values import listed_roots
 from symctl.core.result import Check, Result, result
 from symctl.frequency.branch_points import branch_polynomial, branches_at_infinity, discriminant
 from symctl.systems.fixed_modes import characteristic_coefficients, fixed_modes
@@ -122,9 +123,9 @@ class CharacteristicFunction(Printable):
         blocks = self._equations()
         if self.multiplicity > 1:
             blocks.append(Fact("Multiplicity", self.multiplicity))
-        blocks += [Fact("Poles", _listed(self.poles)), Fact("Zeros", _listed(self.zeros))]
+        blocks += [Fact("Poles", listed_roots(self.poles)), Fact("Zeros", listed_roots(self.zeros))]
         if self.degree > 1:
-            blocks.append(Fact("Finite branch points", _listed(self.branch_points)))
+            blocks.append(Fact("Finite branch points", listed_roots(self.branch_points)))
             blocks.append(
                 Fact("Branches at infinity", "yes" if self.branches_at_infinity else "no")
             )
@@ -132,10 +133,6 @@ class CharacteristicFunction(Printable):
 
     def _display_(self) -> Report:
         return Report("Characteristic function", None, self._blocks())
-
-
-def _listed(roots: Roots) -> Any:
-    return tuple(root for root, k in roots._shown() for _ in range(k)) or "none"
 
 
 @result
@@ -273,7 +270,7 @@ class CharacteristicFunctions(Result):
         verdict = f"Of the {self._matrix.nrows} eigenfunctions, {rational or 'none'} "
         verdict += "is rational." if rational < 2 else "are rational."
         sections = [Section(f"Factor {k}", f._blocks()) for k, f in enumerate(self, 1)]
-        fixed = Fact("Fixed modes", _listed(self.fixed_modes))
+        fixed = Fact("Fixed modes", listed_roots(self.fixed_modes))
         return Report("Characteristic functions", verdict, [fixed, *sections])
 
 

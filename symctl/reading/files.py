@@ -9,12 +9,13 @@ import re
 import subprocess
 import sys
 import tomllib
+import warnings
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
 from symctl.core import limits
-from symctl.core.errors import InputError, LimitError
+from symctl.core.errors import InputError, LimitError, SymctlWarning
 from symctl.reading import matlab
 
 _MARKS = (
@@ -48,6 +49,8 @@ def decode(content: bytes) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252":  # Nothing in a file tells one code page from another.
+            warnings.warn("the text is not UTF-8; it is read as Windows-1252", SymctlWarning, 2)
         return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
     raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252")
 

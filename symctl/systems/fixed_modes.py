@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import count, islice
+from math import prod
 from typing import Any
 
 import sympy
@@ -102,4 +103,6 @@ def _no_common_root(coefficients: list[RationalFunction], denominator: Polynomia
     tops = [c.numerator * (denominator // c.denominator) for c in coefficients[:-1]]
     mixes = (sum((x * t**k for k, x in enumerate(tops)), denominator * 0) for t in count())
     mixed = next(x for x in mixes if x.gcd(denominator).degree == 0)
-    return coprimeness(mixed, denominator)
+    # One resultant with the whole denominator would be their product, at far greater cost.
+    parts = (coprimeness(mixed % factor, factor) for factor, _ in denominator.factors())
+    return prod(parts, start=denominator.field.one)

@@ -10,12 +10,14 @@ from hypothesis import strategies as st
 
 import symctl as sc
 from symctl.reading import load_problem
+from symctl.reading.files import decode
 from symctl.reading.problems import problem_from_toml
 
 TEXT = '# Régulateur\ntitle = "Régulateur"\n[system]\nG = "2·k/(s² + 0.1)"\n'
 ARRAYS = {"A": [[0, 1], [-0.1, -2]], "B": [[0], [1]], "C": [[1, 0]], "D": [[0]]}
 
 
+@pytest.mark.filterwarnings("ignore:the text is not UTF-8")
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
@@ -25,6 +27,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     path.write_bytes(TEXT.replace("\n", newline).encode(encoding))
     assert sc.load(path) == sc.tf("2k/(s^2 + 1/10)")
     assert load_problem(path).title == "Régulateur"
+
+
+def test_a_guessed_code_page_is_named():
+    with pytest.warns(sc.SymctlWarning, match="Windows-1252"):
+        assert decode("±".encode("cp1252")) == "±"
 
 
 def test_text_copied_from_a_web_page():
