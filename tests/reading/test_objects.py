@@ -93,7 +93,7 @@ def test_input_is_classified_by_its_form(data, kind):
         sympy.Eq(s, 1),
         1 / ((s + 1) ** 2 - s**2 - 2 * s - 1),
     ],
-    ids=repr,
+    ids=lambda data: type(data).__name__,
 )
 def test_bad_objects_are_refused(data):
     with pytest.raises(sc.InputError):
