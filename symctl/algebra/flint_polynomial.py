@@ -121,6 +121,17 @@ class FlintPolynomial(Polynomial):
     def _irreducible_factors(self) -> list[tuple[Polynomial, int]]:
         return [(FlintPolynomial(f).monic(), int(k)) for f, k in self.raw.factor()[1]]
 
+    def to_sympy(self, var: sympy.Expr) -> sympy.Expr:
+        if not getattr(var, "is_Symbol", False):
+            return super().to_sympy(var)
+        # A rational times a power is canonical as it stands, and SymPy is slow to confirm it.
+        terms = [QQ.to_sympy(self[0])]
+        for k, c in enumerate(self.coefficients[1:], 1):
+            if c:
+                power = sympy.Pow(var, k, evaluate=False) if k > 1 else var
+                terms.append(power if c == 1 else sympy.Mul(QQ.to_sympy(c), power, evaluate=False))
+        return sympy.Add(*terms)
+
     def to_poly(self, var: sympy.Symbol) -> sympy.Poly:
         if self.raw.denom() == 1:
             domain = sympy.ZZ

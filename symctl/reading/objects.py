@@ -137,6 +137,8 @@ class _CellReader:
         if type(cell) is int:
             return _within_limits(Rational(cell))
         if isinstance(cell, sympy.Poly):
+            if cell.gens == tuple(self._positions) and cell.domain in (sympy.ZZ, sympy.QQ):
+                return self._rational_poly(cell)
             cell = cell.as_expr()
         if isinstance(cell, sympy.Expr):
             return self._expression(cell)
@@ -156,6 +158,12 @@ class _CellReader:
         if getattr(cell, "shape", None) == (1, 1) and hasattr(cell, "to_sympy"):
             return self._expression(cell.to_sympy()[0])
         raise InputError(f"cannot read {_describe(cell)} as a number or an expression")
+
+    def _rational_poly(self, poly: sympy.Poly) -> Element:
+        terms = poly.as_dict(native=True)
+        limits.require_within("the degree", max(map(max, terms), default=0), limits.DEGREE)
+        values = (Rational(int(c.numerator), int(c.denominator)) for c in terms.values())
+        return self._field.from_terms(dict(zip(terms, map(_within_limits, values), strict=True)))
 
     def _terms(self, node: sympy.Expr) -> dict[tuple[int, ...], Rational] | None:
         """The terms of a polynomial that is already expanded, and so needs no arithmetic."""

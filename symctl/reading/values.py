@@ -135,7 +135,7 @@ def read_substitution(
 
 def read_dt(dt: Any) -> Any:
     """A checked time base: 0, True, or a positive period, kept as the caller gave it."""
-    if dt is None or isinstance(dt, bool):
+    if dt is None or isinstance(dt, bool) or (type(dt) is int and dt == 0):
         return dt or 0
     period = read_matrix(dt).to_sympy()
     if period.shape != (1, 1) or period[0].is_negative or period[0].is_real is False:

@@ -63,6 +63,7 @@ def test_substitutions_agree_with_sympy(p):
     moved = expression.subs(s, (1 + s) / (1 - s)) * (1 - s) ** max(p.degree, 0)
     assert sympy.cancel(moved) == p.bilinear().to_sympy(s)
     assert p.to_poly(s) == sympy.Poly(expression, s)
+    assert (p / 2).to_sympy(s) == sympy.Poly(expression / 2, s).as_expr()
 
 
 @given(polynomials(3), polynomials(3).filter(bool), st.sampled_from([1, a, sqrt(2)]))

@@ -1,6 +1,7 @@
 """The benchmark: `python -m tests.benchmarks.run`. It prints Markdown tables."""
 
 import argparse
+import compileall
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -80,6 +81,7 @@ class Benchmark:
             plot_growth(curves, self.options.plot)
 
     def startup(self):
+        compileall.compile_dir(ROOT / "symctl", quiet=1)  # As an installed package is.
         header("New interpreter", "Time")
         for arguments in (
             ("-c", "import sympy"),

@@ -5,6 +5,7 @@ turns its result into plain data. It first runs on a tiny input, so that imports
 """
 
 import json
+import re
 import resource
 import runpy
 import sys
@@ -23,6 +24,13 @@ WARM_UP = {
 }
 
 
+def peak_megabytes():
+    status = Path("/proc/self/status")
+    if status.exists():  # On Linux, getrusage would count the parent's memory too.
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
 def main(tool, name):
     sys.set_int_max_str_digits(0)
     job = runpy.run_path(str(Path(__file__).parent / "tools" / f"{tool}.py"))[name]
@@ -31,8 +39,7 @@ def main(tool, name):
     wall, cpu = time.perf_counter(), time.process_time()
     outcome = call()
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
+    megabytes = peak_megabytes()
     json.dump({"wall": wall, "cpu": cpu, "megabytes": megabytes, **describe(outcome)}, sys.stdout)
 
 

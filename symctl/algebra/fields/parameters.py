@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symctl.algebra.fields.base import Field
 from symctl.algebra.fields.rationals import QQ
@@ -247,17 +247,22 @@ def integer_factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
     ]
 
 
-def _collect(polynomial: fmpz_mpoly, position: int, field: Field) -> Polynomial:
+def _collect(polynomial: fmpz_mpoly, position: int, field: Any) -> Polynomial:
     """Collect the powers of one variable; the other variables are the atoms of `field`."""
+    if field is QQ:
+        from symctl.algebra.flint_polynomial import FlintPolynomial
+
+        coefficients = [0] * (int(polynomial.degrees()[0]) + 1)
+        for (exponent,), value in polynomial.terms():
+            coefficients[exponent] = value
+        return FlintPolynomial(fmpq_poly(coefficients))
     groups: list[dict[tuple[int, ...], Any]] = [
         {} for _ in range(int(polynomial.degrees()[position]) + 1)
     ]
     for monomial, value in polynomial.terms():
         groups[monomial[position]][monomial[:position] + monomial[position + 1 :]] = value
-    if isinstance(field, ParameterField):
-        from_dict = field.context.from_dict
-        return field.polynomial(field.from_integer_polynomial(from_dict(g)) for g in groups)
-    return field.polynomial(group.get((), 0) for group in groups)
+    from_dict = field.context.from_dict
+    return field.polynomial(field.from_integer_polynomial(from_dict(g)) for g in groups)
 
 
 @cache
