@@ -14,7 +14,7 @@ def _control() -> Any:
     try:
         import control
     except ImportError:
-        raise SymctlError("to_control needs python-control: install symctl[control]") from None
+        raise SymctlError("to_control needs python-control: pip install control") from None
     return control
 
 

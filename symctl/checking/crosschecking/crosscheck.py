@@ -107,7 +107,7 @@ def _tool_findings(x: Exact, tool: str, request: Request, wanted: list[str]) -> 
     try:
         loaded = import_module(module)
     except Exception as error:  # A broken installation fails in more ways than one.
-        advice = "Install it with: pip install 'symctl[control]'"
+        advice = "Install it with: pip install control slycot"
         yield _finding(tool, "", "import", "missing", f"{_sentence(error)} {advice}")
         return
     for probe in probes(x, loaded):
