@@ -70,6 +70,9 @@ class Roots(Result):
     @cached_property
     def poly(self) -> sympy.Poly:
         """The monic polynomial with these roots."""
+        return self._to_poly()
+
+    def _to_poly(self) -> sympy.Poly:
         return self._polynomial.to_poly(self._var)
 
     def __len__(self) -> int:
@@ -175,6 +178,7 @@ class Roots(Result):
         polynomial = self._polynomial
         product = product_of(polynomial.field, (f**k for f, k in self._factors))
         yield "the factors multiply to the polynomial", product == polynomial
+        yield "poly is that polynomial", self.poly == self._to_poly()
         yield from self._origin.checks(polynomial)
 
     def _factored(self) -> sympy.Expr:

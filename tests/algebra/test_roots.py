@@ -112,6 +112,12 @@ def test_complex_coefficients_without_real_parts_are_undecided():
         roots_of(sc.s + sympy.CRootOf(sc.s**3 - sc.s - 1, 1)).left  # noqa: B018
 
 
+def test_a_corrupted_public_polynomial_fails_verification():
+    roots = sc.poles("1/(s+1)")
+    roots.__dict__["poly"] = sympy.Poly(sc.s + 2)
+    assert roots.verify().failures == ("poly is that polynomial",)
+
+
 def test_roots_survive_pickling():
     roots = sc.poles("[1/(s+k), 1/(s+1)]")
     copy = pickle.loads(pickle.dumps(roots))
