@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, TypeVar, dataclass_transform
+from typing import Any, ClassVar, TypeVar, dataclass_transform
 
 from sympy import Expr
 
@@ -53,6 +53,11 @@ class Verification:
     __repr__ = __str__
 
 
+def is_rounded(model: Any) -> bool:
+    """Whether this is a model that symctl rounded, or one that was built from such a model."""
+    return getattr(model, "__dict__", {}).get("_rounded") is True
+
+
 class Result(Printable):
     """Base of every result. Fields are read-only, and costly ones are computed on first use.
 
@@ -69,7 +74,7 @@ class Result(Printable):
     def exact(self) -> bool:
         """False when floating point decided anything in the result, or its model was rounded."""
         given = (getattr(self, name) for name in getattr(self, "__dataclass_fields__", ()))
-        return not any(getattr(x, "__dict__", {}).get("_rounded") is True for x in given)
+        return not any(map(is_rounded, given))
 
     @cached_property
     def conditions(self) -> tuple[Expr, ...]:

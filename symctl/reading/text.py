@@ -8,14 +8,14 @@ from contextvars import ContextVar
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symctl.algebra import Rational, field_for
+from symctl.algebra import field_for
 from symctl.core import limits
 from symctl.core.errors import InputError
-from symctl.reading.arithmetic import Arithmetic, decimal_parts
+from symctl.reading.arithmetic import Arithmetic
 from symctl.reading.data import Context, Entries
 from symctl.reading.evaluation import Evaluation, Value, as_matrix
 from symctl.reading.layout import arrange, top_level
@@ -162,25 +162,3 @@ def parse(text: str, context: Context, arithmetic: Arithmetic | None = None) -> 
     if not value.is_matrix:
         return Entries(matrix, "scalar", variable)
     return Entries(matrix, "matrix", variable)
-
-
-class PrintedDecimal(NamedTuple):
-    """A decimal at text[start:end], with the value of one unit in its last place."""
-
-    start: int
-    end: int
-    value: Rational
-    unit: Rational
-
-
-def printed_decimals(text: str, context: Context) -> list[PrintedDecimal]:
-    """The numbers of the text that have a decimal point or an exponent, and so may be rounded."""
-    tokens = tokenize(text)
-    tokens = tokens[head_length(tokens, 0) :]
-    found = []
-    for token in arrange(text, resolve_names(text, tokens, context), context):
-        if token.kind == "NUMBER" and not token.text.isdigit():
-            digits, exponent = decimal_parts(token.text)
-            unit = Rational(10) ** exponent
-            found.append(PrintedDecimal(token.start, token.end, digits * unit, unit))
-    return found

@@ -25,9 +25,9 @@ from symctl.algebra.multivariate import parameter_denominator, parameter_element
 from symctl.algebra.signs import is_stable_polynomial
 from symctl.core.document import Equation, Math, Sentence, Step
 from symctl.core.errors import InputError
+from symctl.core.result import is_rounded
 from symctl.reading import Parameters, Problem, Var, exact_period, read_problem, read_scalar
 from symctl.systems.spectrum import poles
-from symctl.systems.transfer import is_rounded
 
 Values = Mapping[sympy.Symbol, Rational]
 

@@ -14,7 +14,7 @@ from symctl.algebra.real_algebraic import real_roots_of_all
 from symctl.algebra.real_sets import RealSet
 from symctl.core.document import Report, Step
 from symctl.core.errors import InputError, NoSolutionError, UndecidedError
-from symctl.core.result import Check, Result, result
+from symctl.core.result import Check, Result, is_rounded, result
 from symctl.reading import Parameters, Var, read_scalar, read_symbols
 from symctl.reading.objects import own_symbols
 from symctl.stability.assumptions import domain_of
@@ -23,7 +23,6 @@ from symctl.stability.line import Line
 from symctl.stability.minors import hurwitz_matrix, parts_in_square
 from symctl.stability.set_steps import set_report, set_steps
 from symctl.stability.substitution import has_root_at
-from symctl.systems.transfer import is_rounded
 
 
 @result

@@ -9,7 +9,7 @@ from functools import cached_property
 import sympy
 
 from symctl.algebra import QQ, Origin, Polynomial, Rational, Roots
-from symctl.core.document import Report, Step
+from symctl.core.document import Step
 from symctl.core.result import Check
 from symctl.numeric.fallback.decimals import largest, to_decimal
 from symctl.numeric.fallback.ranks import RankDecision, Ranks, doubts, warn
@@ -43,8 +43,7 @@ class ApproximateRoots(Inexact, Roots):
         """The largest relative difference in response between the reduced model and the system."""
         return self._residual
 
-    @cached_property
-    def poly(self) -> sympy.Poly:
+    def _to_poly(self) -> sympy.Poly:
         """The monic polynomial with these roots, in floats."""
         return sympy.Poly(self._factored(), self._var)
 
@@ -59,10 +58,6 @@ class ApproximateRoots(Inexact, Roots):
 
     def _factored(self) -> sympy.Expr:
         return self._polynomial.to_sympy(self._var).evalf(self._digits)
-
-    def _report(self) -> Report:
-        report = super()._report()
-        return replace(report, blocks=[*report.blocks, *self._evidence()])
 
 
 def _at_origin(polynomial: Polynomial, most: int, level: float, speed: Rational) -> Polynomial:

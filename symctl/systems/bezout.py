@@ -150,7 +150,7 @@ class ApproximateBezout(Inexact, BezoutIdentity):
     def _report(self) -> Report:
         report = super()._report()
         missed = Fact("Residual of the identity", float(f"{self.identity_residual:.2g}"))
-        return replace(report, blocks=[*report.blocks, *self._evidence(), missed])
+        return replace(report, blocks=[*report.blocks, missed])
 
 
 def bezout(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -173,10 +172,6 @@ class ApproximateFraction(Inexact, MatrixFraction):
         _, N, M = self._as_right()
         yield from fraction_checks(self._units, N, M, self.tol)
         yield self._degree_check()
-
-    def _report(self) -> Report:
-        report = super()._report()
-        return replace(report, blocks=[*report.blocks, *self._evidence()])
 
 
 def _fraction(data: Any, side: str, tol: Any, digits: int | None, var: Var) -> MatrixFraction:

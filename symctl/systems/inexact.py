@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 from typing import Any
 
-from symctl.core.document import Block, Fact, Math, Sentence, Step, Table
+from symctl.core.document import Block, Fact, Math, Report, Sentence, Step, Table
 from symctl.core.errors import InputError
 from symctl.numeric.fallback.ranks import RankDecision, Ranks
 
@@ -40,6 +41,10 @@ class Inexact:
     def gap(self) -> float:
         """The least ratio of a singular value that was kept to one that was dropped."""
         return min((decision.gap for decision in self.decisions), default=inf)
+
+    def _report(self) -> Report:
+        report: Report = super()._report()  # type: ignore[misc]
+        return replace(report, blocks=[*report.blocks, *self._evidence()])
 
     def _evidence(self) -> list[Block]:
         facts: list[Block] = [Fact("Tolerance", self.tol), Fact("Residual", _short(self.residual))]

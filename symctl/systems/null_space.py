@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -183,10 +182,6 @@ class ApproximateBasis(Inexact, MinimalBasis):
             "degree from 0, and read each nullity from the relative singular values.",
             self.decisions,
         )
-
-    def _report(self) -> Report:
-        report = super()._report()
-        return replace(report, blocks=[*report.blocks, *self._evidence()])
 
 
 def minimal_basis(

@@ -17,7 +17,6 @@ from symctl.algebra import (
     vstack,
 )
 from symctl.algebra.krylov import krylov_columns, krylov_labels
-from symctl.algebra.signs import is_stable_polynomial
 from symctl.reading import StateData
 
 # Above this degree, removing the states that several columns share makes very long numbers.
@@ -54,11 +53,6 @@ def uncontrollable_polynomial(A: Matrix, B: Matrix) -> Polynomial:
     """The monic polynomial of the modes that no input reaches. For (Aᵀ, Cᵀ), the unobservable."""
     W, others = annihilator(*reachable_subspace(A, B)[:2])
     return (W @ A[:, others]).charpoly()
-
-
-def is_stabilisable(A: Matrix, B: Matrix, dt: object = 0) -> bool:
-    """Whether every uncontrollable mode is stable. For (Aᵀ, Cᵀ), detectability."""
-    return is_stable_polynomial(uncontrollable_polynomial(A, B), dt)
 
 
 def similar(data: StateData, P: Matrix) -> StateData:

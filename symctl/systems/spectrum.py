@@ -21,7 +21,7 @@ from symctl.algebra import (
 )
 from symctl.core.document import Equation, Math, Sentence, Step
 from symctl.core.errors import InputError
-from symctl.core.result import Check
+from symctl.core.result import Check, is_rounded
 from symctl.polymatrix.minors import count_minors, minors
 from symctl.reading import read_problem
 from symctl.systems.loading import System, as_system
@@ -29,7 +29,6 @@ from symctl.systems.reduction import minimal_part, minimal_realisation
 from symctl.systems.root_conditions import pole_conditions, zero_conditions
 from symctl.systems.smith_mcmillan import SmithMcMillanForm, smith_mcmillan
 from symctl.systems.statespace import StateSpace, ss
-from symctl.systems.transfer import is_rounded
 
 _MOST_MINORS, _MOST_STATES = 40, 10
 

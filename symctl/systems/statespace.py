@@ -13,6 +13,7 @@ from symctl.algebra import Field, Matrix, unify
 from symctl.core.document import Equation, Report
 from symctl.core.errors import InputError
 from symctl.core.limits import DIMENSION, require_within
+from symctl.core.result import is_rounded
 from symctl.core.symbols import default_variable
 from symctl.polymatrix.base import Immutable, listing
 from symctl.reading import (
@@ -29,7 +30,7 @@ from symctl.reading import (
 from symctl.systems import connections, conversion
 from symctl.systems.reduction import dual, minimal_realisation, similar
 from symctl.systems.resolvent import transfer_of
-from symctl.systems.transfer import TransferMatrix, is_rounded, read_operand
+from symctl.systems.transfer import TransferMatrix, read_operand
 
 
 class StateSpace(Immutable):

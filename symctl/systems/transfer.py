@@ -11,6 +11,7 @@ from symctl.algebra import RationalFunction, RationalMatrix, field_of
 from symctl.algebra.grid import FunctionGrid
 from symctl.core.document import Equation, Listing, Report
 from symctl.core.errors import InputError, SymctlError
+from symctl.core.result import is_rounded
 from symctl.core.symbols import default_variable
 from symctl.polymatrix.base import FunctionMatrix
 from symctl.reading import (
@@ -30,11 +31,6 @@ from symctl.reading.foreign import matrix_of, quotient, read_foreign
 from symctl.reading.objects import own_symbols
 from symctl.systems import conversion
 from symctl.systems.resolvent import transfer_of
-
-
-def is_rounded(model: Any) -> bool:
-    """Whether this is a model that symctl rounded, or one that was built from such a model."""
-    return getattr(model, "__dict__", {}).get("_rounded") is True
 
 
 class TransferMatrix(FunctionMatrix):

@@ -12,10 +12,10 @@ from symctl.checking.analysis.matrices import (
 )
 from symctl.checking.analysis.systems import StateSpaceAnalysis, TransferAnalysis
 from symctl.core.errors import InputError
+from symctl.core.result import is_rounded
 from symctl.numeric.fallback.ranks import Ranks
 from symctl.reading import Parameters, Var, read_problem
 from symctl.systems.loading import as_system
-from symctl.systems.transfer import is_rounded
 
 __all__ = ["Analysis", "analyze"]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from symctl.algebra import Roots
 from symctl.checking.analysis.base import Analysis
-from symctl.checking.analysis.wording import counted, counts, roots_fact
+from symctl.checking.analysis.wording import counts, roots_fact
 from symctl.core.document import Block, Equation, Fact, Section, Sentence
 from symctl.core.result import Check, result
 from symctl.systems.controllability import controllability, observability
@@ -19,6 +19,7 @@ from symctl.systems.rounding import lost_cancellation
 from symctl.systems.smith_mcmillan import SmithMcMillanForm, smith_mcmillan
 from symctl.systems.spectrum import mcmillan_degree, modes, poles, zeros
 from symctl.systems.transfer import tf
+from symctl.systems.wording import counted
 
 _FIELDS: tuple[str, ...] = (
     *("shape", "dt", "stable", "stability_set", "stability_region", "notice", "rank"),

@@ -16,11 +16,6 @@ _MOST_LISTED = 300
 _TIMES = {2: "twice", 3: "three times"}
 
 
-def counted(count: int, noun: str) -> str:
-    """As in "1 pole" and "2 poles"."""
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def regions(dt: Any) -> tuple[str, str, str]:
     """Where stable, boundary and unstable roots lie."""
     if dt:
